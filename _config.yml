@@ -28,7 +28,7 @@ sphinx:
     language: en
     html_title: Least-Squares Collocation
     html_static_path: [chapters/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, live.css]
     html_js_files: [book.js, live.js, scenes.js]
     html_context: {default_mode: auto}
     html_favicon: chapters/_static/icon.svg

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-SITE = Path(__file__).parents[2] / "_build/html"
+SITE = Path(os.environ.get("BOOK_SITE") or Path(__file__).parents[2] / "_build/html")
 
 
 def lacking(reason):
