@@ -116,6 +116,7 @@ class _Exhibit:
         self.draw, self.alt, self.caption, self.controls = draw, alt, caption, controls
         self.start = tuple(s.values.index(s.start) for s in controls.values())
         self.layout: list[tuple[Any, ...]] = []
+        self.latest: Figure  # of the last frame
         # Later cells reuse names and change arrays. Remember the notebook as it is now.
         inner = getattr(draw, "func", draw)
         self.namespace = getattr(inner, "__globals__", {}) if controls else {}
@@ -157,6 +158,7 @@ class _Exhibit:
                     for ax in figure.axes
                 ]
             self._hold(figure, values)
+            self.latest = figure
             picture = io.BytesIO()
             figure.savefig(picture, format=format, dpi=dpi, bbox_inches=None)
         return picture.getvalue()
