@@ -1,37 +1,10 @@
-// Sliders over frames that were drawn when the book was built (see tools/frames.py).
-function animate(figure) {
-  const image = figure.querySelector("img");
-  const inputs = [...figure.querySelectorAll("input")];
-  const loaded = new Map();
-  const position = () => inputs.map((input) => input.valueAsNumber);
-  const address = (at) => `${figure.dataset.frames}/f-${at.join("-")}.webp`;
+// What every page needs: formulas and tables that fit, and the command that installs the library.
 
-  function prefetchNeighbours() {
-    inputs.forEach((input, axis) => {
-      for (const step of [1, -1, 2, -2]) {
-        const at = position();
-        at[axis] += step;
-        if (at[axis] < 0 || at[axis] > input.max || loaded.has(address(at))) continue;
-        loaded.set(address(at), Object.assign(new Image(), { src: address(at) }));
-      }
-    });
-  }
-
-  function label() {
-    for (const input of inputs) {
-      const text = JSON.parse(input.dataset.texts)[input.value];
-      input.setAttribute("aria-valuetext", text);
-      input.nextElementSibling.textContent = text;
-    }
-  }
-
-  label();
-  figure.addEventListener("input", () => {
-    label();
-    image.src = address(position());
-    prefetchNeighbours();
-  });
-  new IntersectionObserver(([entry]) => entry.isIntersecting && prefetchNeighbours()).observe(figure);
+// oxlint-disable-next-line no-unused-vars -- the other scripts use it
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
 }
 
 // Shrink a formula that is too wide, as far as it stays readable. What must still scroll
@@ -43,9 +16,23 @@ function fitToWidth() {
   formulas.forEach((formula, i) => {
     if (room[i] > 0 && room[i] < 1) formula.style.fontSize = `${100 * Math.max(room[i], 0.62)}%`;
   });
-  for (const box of document.querySelectorAll("article :is(pre, mjx-container, .output, .highlight)")) {
+  fitPrintedOutput();
+  const boxes = "article :is(pre:not(.CodeMirror *), mjx-container, .output, .highlight)";
+  for (const box of document.querySelectorAll(boxes)) {
     if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
   }
+}
+
+// Printed tables keep their columns if a smaller type makes them fit. Longer lines wrap.
+function fitPrintedOutput() {
+  const texts = [...document.querySelectorAll(".cell_output pre, .run-output > pre")];
+  texts.forEach((text) => (text.style.cssText = "white-space: pre"));
+  const sizes = texts.map((text) => {
+    const { fontSize, paddingLeft } = getComputedStyle(text), padding = 2 * parseFloat(paddingLeft);
+    if (text.scrollWidth <= text.clientWidth) return undefined;
+    return (parseFloat(fontSize) * (text.clientWidth - padding - 2)) / (text.scrollWidth - padding);
+  });
+  texts.forEach((text, i) => (text.style.cssText = sizes[i] >= 9 ? `font-size: ${sizes[i]}px` : ""));
 }
 
 // Only the browser knows where the site is being served from. The PDF's copy has no such link.
@@ -58,8 +45,5 @@ function fillInstallCommand() {
 
 document.addEventListener("DOMContentLoaded", () => {
   fillInstallCommand();
-  for (const sliders of document.querySelectorAll("figure.exhibit .sliders")) {
-    animate(sliders.parentElement);
-  }
   new ResizeObserver(() => requestAnimationFrame(fitToWidth)).observe(document.body);
 });

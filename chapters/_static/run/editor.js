@@ -1,0 +1,63 @@
+// CodeMirror, set up for one cell. `actions` has run() and changed().
+// oxlint-disable-next-line no-unused-vars -- cell.js uses it
+function makeEditor(parent, { value, label, placeholder }, actions) {
+  // Tab indents once the reader has clicked or typed. Until then, and after Escape, it moves on.
+  let engaged = false, faultyLine;
+  const ifEngaged = (command) => (editor) => (engaged ? command(editor) : CodeMirror.Pass);
+  const editor = CodeMirror(parent, {
+    value, placeholder, screenReaderLabel: label,
+    mode: "python", theme: "book", inputStyle: "contenteditable", indentUnit: 4,
+    lineNumbers: true, lineWrapping: true, matchBrackets: true, viewportMargin: Infinity,
+    scrollbarStyle: "null",
+    extraKeys: {
+      "Shift-Enter": actions.run, "Ctrl-Enter": actions.run, "Cmd-Enter": actions.run,
+      "Ctrl-/": "toggleComment", "Cmd-/": "toggleComment",
+      Tab: ifEngaged((e) => e.execCommand(e.somethingSelected() ? "indentMore" : "insertSoftTab")),
+      "Shift-Tab": ifEngaged((e) => e.execCommand("indentLess")),
+      Backspace(e) {
+        const { line, ch } = e.getCursor(), before = e.getLine(line).slice(0, ch);
+        if (e.somethingSelected() || !/^( {4})+$/.test(before)) return CodeMirror.Pass;
+        e.replaceRange("", { line, ch: ch - 4 }, { line, ch });
+      },
+    },
+  });
+  const field = editor.getInputField(), box = editor.getWrapperElement();
+  field.setAttribute("role", "textbox");
+  field.setAttribute("aria-multiline", "true");
+  field.setAttribute("aria-describedby", "editor-keys");
+  box.addEventListener("pointerdown", () => (engaged = true));
+  box.addEventListener("keydown", (event) => {
+    if (!["Tab", "Shift"].includes(event.key)) engaged = event.key !== "Escape";
+    event.stopPropagation();  // the theme turns the page on an arrow key
+  });
+  editor.on("blur", () => (engaged = false));
+  // A wrapped line goes on under its own indentation.
+  editor.on("renderLine", (_, line, element) => {
+    const indent = Math.min(line.text.search(/\S|$/), 12) + 2;
+    element.style.textIndent = `-${indent}ch`;
+    element.style.paddingLeft = `calc(${indent}ch + 6px)`;
+  });
+  editor.on("changes", () => {
+    markLine();
+    actions.changed();
+  });
+  // It cannot measure itself while it is folded away.
+  let width;
+  new ResizeObserver(() => {
+    if (width !== (width = parent.clientWidth) && width) requestAnimationFrame(() => editor.refresh());
+  }).observe(parent);
+
+  function markLine(number) {
+    if (faultyLine) editor.removeLineClass(faultyLine, "wrap", "faulty");
+    faultyLine = number && editor.addLineClass(Math.min(number, editor.lineCount()) - 1, "wrap", "faulty");
+  }
+
+  function goTo(number) {
+    editor.refresh();
+    editor.focus();
+    editor.setCursor(number - 1);
+    box.scrollIntoView({ block: "nearest" });
+  }
+
+  return { get: () => editor.getValue(), set: (text) => editor.setValue(text), markLine, goTo };
+}
