@@ -5,11 +5,16 @@ SUBMISSIONS ?= submissions
 # Two test processes share the cores, so BLAS gets one thread. lsclib keeps its own threads.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
 
-.PHONY: help book test quick lab pdf bench refresh preview assignments grade gradebook clean
+PORT ?= 8000
+
+.PHONY: help serve book test sweep quick lab pdf bench refresh preview assignments grade gradebook clean
 .PRECIOUS: .venv/%.installed
 
 help:
 	@sed -n 's/^\([a-z]*\):.*## \(.*\)/make \1\t\2/p' Makefile | expand -t 20
+
+serve: book ## build the site and serve it, so that its cells run [PORT=8000]
+	$(BIN)/python -m tools.serve $(PORT)
 
 book: .venv/installed ## build the site
 	$(BIN)/jupyter-book build . --warningiserror --keep-going --nitpick

@@ -28,12 +28,14 @@ sphinx:
     language: en
     html_title: Least-Squares Collocation
     html_static_path: [chapters/_static]
-    html_css_files: [book.css, live.css]
-    html_js_files: [book.js, live.js, scenes.js]
+    html_css_files: [book.css]
+    html_js_files: [book.js, figures.js, answers.js]
+    templates_path: [chapters/_templates]
     html_context: {default_mode: auto}
     html_favicon: chapters/_static/icon.svg
     html_theme_options:
       navbar_persistent: []  # else there are two search boxes, and the phone menu stays shut
+      back_to_top_button: false  # on a phone it lies over the text
       use_download_button: true
       home_page_in_toc: true
       launch_buttons: {}

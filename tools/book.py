@@ -13,12 +13,17 @@ from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 from sphinx.util.docutils import SphinxDirective
 
+from . import answers, assignments, cells
 from .download import EQUATION_END, for_download
 from .execute import CACHE, ROOT, NotebookError, cache_file, execute_all, executed
-from .install import Address, build_wheel, command_html, standing_alone
+from .install import WHEEL, Address, build_wheel, command_html, standing_alone
+from .runtime.fetch import obstacle
+from .runtime.publish import write_runtime
+from .search import write_index
 
 PREVIEW = os.environ.get("BOOK_PREVIEW")  # set by tools.preview: the one page to build in full
 ALWAYS = ("api", "assignments", "bibliography", "glossary", "install")  # kept in a preview
+SOLUTION_LINK = re.compile(r'(class="admonition-title">Solution to)<a [^>]*>(.*?)</a>')
 
 
 def address() -> Address:
@@ -79,11 +84,20 @@ def link_colab(app: Sphinx, page: str, template: str, context: dict[str, Any], _
         context["body"] = context["body"].replace("</h1>", f"</h1>{link}", 1)
 
 
+def add_live(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    if scene := re.search(r'data-live="[^"]*?scene&quot;: &quot;(\w+)', context.get("body", "")):
+        app.add_css_file("live/live.css")
+        for name in ("algebra", "panel", "board", scene[1]):
+            app.add_js_file(f"live/{name}.js", loading_method="defer")
+
+
 def tidy(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     # A list of citations is marked as a list without items, which misleads screen readers.
     context["body"] = context.get("body", "").replace(
         'role="list" class="citation', 'class="citation'
     )
+    # A link in a solution's title would take the click that should open the solution.
+    context["body"] = SOLUTION_LINK.sub(r"\1\2", context["body"])
     # Jupyter Book adds Thebe's scripts twice even when unused, which throws on every page.
     scripts = context.get("script_files", [])
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
@@ -111,18 +125,29 @@ def publish(app: Sphinx, error: Exception | None) -> None:
         shutil.copytree(CACHE / path.stem, site / "_static/frames" / path.stem, ignore=skipped)
         plain = standing_alone(for_download(executed(path), printed), address())
         nbformat.write(plain, site / f"_sources/{docname}.ipynb")
-    for path in site.glob("_downloads/*/*.ipynb"):
-        student_copy = nbformat.read(ROOT / "assignments/release" / path.stem / path.name, 4)
-        nbformat.write(standing_alone(student_copy, address()), path)
     build_wheel(site / "wheels")
+    write_index(site, sorted(app.env.found_docs))
+    for folder in ("runtime", "lite"):
+        shutil.rmtree(site / folder, ignore_errors=True)
+    assignments.publish(site, address(), app.config.book_runs)
+    if app.config.book_runs:
+        write_runtime(site / "runtime", site / "wheels" / WHEEL)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     # As settings, so that Sphinx rebuilds the pages when an address or the version changes.
     app.add_config_value("book_command", command_html(address()), "env")
     app.add_config_value("book_repository", address().repository, "html")
+    lack = obstacle()
+    app.add_config_value("book_runs", lack is None, "env")
+    if lack:
+        notice = f"The book has NO RUN BUTTONS, for want of the browser's Python: {lack}"
+        app.connect("build-finished", lambda *_: print(f"\n{notice}\nSee docs/publishing.md."), 900)
+    for part in (answers, assignments, cells):
+        part.setup(app)
     app.add_directive("install-command", InstallCommand)
     app.connect("html-page-context", link_colab)
+    app.connect("html-page-context", add_live)
     app.connect("env-get-outdated", execute)
     app.connect("source-read", substitute)
     app.connect("html-page-context", tidy, priority=900)

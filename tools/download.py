@@ -1,13 +1,17 @@
 """The notebook that a reader downloads: MyST markup turned into what plain Jupyter shows."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from .answers import BLOCK
 
 FENCE = re.compile(r"^(:{3,})(?:\{([\w-]+)\} *(.*))?$")
 OPTION_OR_LABEL = re.compile(r"^(:[a-z-]+:.*|\([\w-]+\)=)$")
 EQUATION_END = re.compile(r"\$\$ \(([\w-]+)\)")
+EXERCISE = re.compile(r"(?ms)^(:{3,})\{exercise\}.*?^:label: ([\w-]+)$.*?^\1$")
 LIVE = "*On the book's site you drag the next figure by hand. Here its sliders take that part.*"
 
 
@@ -30,6 +34,19 @@ def plain_blocks(source: str) -> str:
     return "\n".join(lines)
 
 
+def with_room_to_work(cells: list[Any]) -> Iterator[Any]:
+    """An empty cell after each exercise. It has the exercise's label, as the page's cell has."""
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            text, start = BLOCK.sub("", cell.source), 0
+            for exercise in EXERCISE.finditer(text):
+                yield new_markdown_cell(text[start : exercise.end()], id=f"{exercise[2]}-text")
+                yield new_code_cell("", id=exercise[2])
+                start = exercise.end()
+            cell.source = text[start:]
+        yield cell
+
+
 def for_download(notebook: Any, references: dict[str, str]) -> Any:
     """`references` has the printed form of each equation label, section label and citation."""
 
@@ -43,6 +60,7 @@ def for_download(notebook: Any, references: dict[str, str]) -> Any:
             return f"`{text.rpartition('.')[2] if text.startswith('~') else text}`"
         return references.get(text, text) if name in ("eq", "ref", "numref") else text
 
+    notebook.cells = list(with_room_to_work(notebook.cells))
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None

@@ -50,6 +50,7 @@ def library_digest() -> str:
         Path(__file__),
         ROOT / "tools/frames.py",
         ROOT / "tools/kernel.py",
+        ROOT / "tools/page/figures.py",
     ]:
         digest.update(file.read_bytes())
     return digest.hexdigest()

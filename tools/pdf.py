@@ -22,6 +22,7 @@ TARGET = ROOT / "_build/least-squares-collocation.pdf"
 FOOTER = (
     '<div style="width:100%;text-align:center;font-size:9px"><span class="pageNumber"></span></div>'
 )
+ONLINE = ".colab, #cells, .no-run, .answers, .open-here"  # of no use on paper
 WIDTH = 794 - 2 * 68  # A4 less the margins, in CSS pixels
 
 
@@ -38,7 +39,7 @@ def parse(name: str) -> BeautifulSoup:
 def article(name: str) -> Tag:
     """A page's content, with ids that are unique in the book and links that stay inside it."""
     content = parse(name).select("article.bd-article")[0]
-    for unwanted in content.select("a.headerlink, details.hide, .colab, .toctree-wrapper"):
+    for unwanted in content.select(f"a.headerlink, details.hide, .toctree-wrapper, {ONLINE}"):
         unwanted.decompose()
     for element in content.select("[id]"):
         element["id"] = f"{name}--{element['id']}"

@@ -44,7 +44,7 @@ function stackPanels(picture, cuts) {
     if (i) copy.firstChild.alt = "";
     return element("div", { style: `width: ${100 * width * scale}%` }, copy);
   });
-  picture.after(element("div", { className: "panels" }, ...panels));
+  picture.after(element("div", { className: "stacked" }, ...panels));
 }
 
 function enlarge(figure, image) {

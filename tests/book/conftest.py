@@ -1,10 +1,9 @@
-import functools
-import http.server
 import os
-import threading
 from pathlib import Path
 
 import pytest
+
+from tools.serve import serving
 
 SITE = Path(os.environ.get("BOOK_SITE") or Path(__file__).parents[2] / "_build/html")
 
@@ -32,12 +31,12 @@ def browser():
 
 @pytest.fixture(scope="module")
 def host(site):
-    class Quiet(http.server.SimpleHTTPRequestHandler):
-        def log_message(self, *_):
-            pass
+    with serving(site) as address:
+        yield address
 
-    handler = functools.partial(Quiet, directory=site)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
+
+@pytest.fixture(scope="session")
+def runtime(site):
+    if not (site / "runtime/files.json").exists():
+        lacking("The book was built without the browser's Python. See docs/publishing.md.")
+    return site / "runtime"

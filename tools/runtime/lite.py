@@ -1,7 +1,6 @@
 """Write the site's folder `lite`: JupyterLite with the assignments, on the site's Pyodide."""
 
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -27,7 +26,6 @@ SETTINGS = {
 
 
 def write_lite(folder: Path, notebooks: dict[str, Any]) -> None:
-    shutil.rmtree(folder, ignore_errors=True)
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         with zipfile.ZipFile(wheel("jupyterlite-pyodide-kernel")) as kernel:

@@ -46,8 +46,7 @@ def write_editor(folder: Path) -> None:
 
 def write_runtime(folder: Path, library: Path) -> None:
     """`library` is lsclib's wheel."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+    folder.mkdir()
     added = [(wheel(name), name, []) for name in PURE]
     added.append((library, "lsclib", ["matplotlib", "numpy", "scipy"]))
     for path in [*(STORE / "pyodide" / name for name in HASHES), *(one[0] for one in added)]:
