@@ -1,6 +1,5 @@
 // What every page needs: formulas and tables that fit, and the command that installs the library.
 
-// oxlint-disable-next-line no-unused-vars -- the other scripts use it
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);

@@ -7,6 +7,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -112,7 +113,8 @@ class Output(io.TextIOBase):
     def collecting(self) -> Iterator[None]:
         show = plt.show
         with redirect_stdout(self), redirect_stderr(self), warnings.catch_warnings():
-            warnings.showwarning, plt.show = self.warn, self.show_figures  # type: ignore[assignment]
+            warnings.showwarning = self.warn  # type: ignore[assignment]
+            plt.show = partial(self.show_figures)  # pyplot sets an attribute, which a method refuses
             try:
                 yield
                 self.show_figures()

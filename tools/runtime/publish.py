@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from . import bytecode
 from .fetch import HASHES, OFFICIAL, ROOT, STORE, digest, wheel
 
 PURE = ("astropy-iers-data", "comm", "tqdm")
@@ -44,6 +45,18 @@ def write_editor(folder: Path) -> None:
         (folder / "codemirror.css").write_bytes((inside / "lib/codemirror.css").read_bytes())
 
 
+def add_bytecode(folder: Path) -> None:
+    sources = [*ROOT.glob("lsclib/**/*.py"), *ROOT.glob("tools/page/*.py"), Path(bytecode.__file__)]
+    key = digest(repr([HASHES, [path.read_bytes() for path in sorted(sources)]]).encode())
+    kept = STORE / "bytecode" / key
+    if not (kept / bytecode.PACKAGES).exists():
+        shutil.rmtree(kept.parent, ignore_errors=True)
+        if reason := bytecode.compile_into(kept, folder):
+            print(f"Python will start more slowly in the page, for want of bytecode. {reason}.")
+            return
+    shutil.copytree(kept, folder, dirs_exist_ok=True)
+
+
 def write_runtime(folder: Path, library: Path) -> None:
     """`library` is lsclib's wheel."""
     folder.mkdir()
@@ -57,6 +70,7 @@ def write_runtime(folder: Path, library: Path) -> None:
     with zipfile.ZipFile(folder / "page.zip", "w") as page:
         for path in sorted(ROOT.glob("tools/page/*.py")):
             page.writestr(zipfile.ZipInfo(f"book_page/{path.name}"), path.read_bytes())
+    add_bytecode(folder)
     # By which the worker shows progress, and knows what it has already stored.
     files = {
         path.name: {"size": path.stat().st_size, "sha256": digest(path.read_bytes())}

@@ -44,4 +44,4 @@ const normal = () => Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * 
 const ticks = ([low, high], step) =>
   range(Math.floor(high / step) - Math.ceil(low / step) + 1, (i) => (Math.ceil(low / step) + i) * step);
 
-window.live = { scenes: {} };
+const scenes = {};

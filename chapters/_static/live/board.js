@@ -11,7 +11,7 @@ class Board {
     this.root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());  // or the theme turns the page
     figure.prepend(this.root);
     this.root.state = JSON.parse(figure.dataset.live);
-    this.paint = window.live.scenes[this.root.state.scene](this, this.root.state);
+    this.paint = scenes[this.root.state.scene](this, this.root.state);
     const watcher = new ResizeObserver(() => requestAnimationFrame(() => this.draw()));
     this.restart = this.button("Start again", () => {
       watcher.disconnect();
@@ -39,7 +39,7 @@ class Board {
   }
 
   panel(options) {
-    this.panels.push(new window.live.Panel(this, this.current, options));
+    this.panels.push(new Panel(this, this.current, options));
     return this.panels.at(-1);
   }
 

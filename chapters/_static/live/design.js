@@ -1,5 +1,5 @@
 // Place stations, and compare their error map with that of a greedy design.
-window.live.scenes.design = (board, s) => {
+scenes.design = (board, s) => {
   board.hint("Drag the stations. Click the map to add one, and double-click one to remove it.");
   const readout = board.readout(), most = Math.sqrt(s.variance);
   board.scale("predicted error (mGal)", [0, most / 2, most]);

@@ -1,5 +1,5 @@
 // Hirvonen's function, fitted by hand.
-window.live.scenes.fit = (board, s) => {
+scenes.fit = (board, s) => {
   board.hint("Drag the blue dot to set the length and the variance. The slider sets the noise.");
   const [t, r, N] = [linspace(s.x[0], s.x.at(-1), 161), linspace(0, s.reach, 81), s.x.length];
   const places = { x: [s.x[0], s.x.at(-1)], xTicks: ticks([s.x[0], s.x.at(-1)], 20), xLabel: "place" };

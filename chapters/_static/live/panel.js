@@ -1,5 +1,5 @@
 // One pair of axes. Marks are collected as SVG text; handles are buttons that lie over them.
-window.live.Panel = class {
+class Panel {
   constructor(board, parent, { title, x, y, xLabel = "", yLabel = "", xTicks = [], yTicks = [], wide, square, snap }) {
     Object.assign(this, { board, x, y, xLabel, yLabel, xTicks, yTicks, snap, marks: [] });
     this.title = element("div", { className: "title" }, title);
@@ -180,4 +180,4 @@ window.live.Panel = class {
     this.board.updates.set(adder, () => (adder.disabled = list.length >= most));
     this.board.button("Remove one", () => remove(list.includes(chosen) ? chosen : list.at(-1)));
   }
-};
+}

@@ -1,5 +1,5 @@
 // An autoregression of order two, steered by one of its poles.
-window.live.scenes.poles = (board, s) => {
+scenes.poles = (board, s) => {
   board.hint("Drag the pole. Its mirror image follows, and the variance stays 1.");
   const [N, nu] = [s.white.length, linspace(0, 0.5, 129)];
   board.row("halves beside");

@@ -1,5 +1,5 @@
 // A function drawn by hand, and whether it is a covariance function.
-window.live.scenes.shape = (board, s) => {
+scenes.shape = (board, s) => {
   board.hint("Drag the dots up and down to reshape the curve.");
   const readout = board.readout();
   board.row();

@@ -41,7 +41,7 @@ function pickEntries(matrix, s) {
   matrix.onArrows(matrix.frame, ([right, up]) => pick(s.entry ? [s.entry[0] - up, s.entry[1] + right] : [0, 0]));
 }
 
-window.live.scenes.stations = (board, s) => {
+scenes.stations = (board, s) => {
   const draw = () => (s.white = range(FIELDS, () => range(POINTS + 2 * MOST_STATIONS, normal)));
   Object.assign(s, { shape: "Hirvonen", fields: "none" });
   draw();

@@ -1,5 +1,4 @@
 // One cell: its editor, its buttons, and its result, which is the book's until the reader runs it.
-// oxlint-disable-next-line no-unused-vars -- page.js uses it
 class Cell {
   // `needs` are the ids of the earlier cells on which the book's result rests.
   constructor(page, { id, kind, needs }) {

@@ -1,5 +1,4 @@
 // CodeMirror, set up for one cell. `actions` has run() and changed().
-// oxlint-disable-next-line no-unused-vars -- cell.js uses it
 function makeEditor(parent, { value, label, placeholder }, actions) {
   // Tab indents once the reader has clicked or typed. Until then, and after Escape, it moves on.
   let engaged = false, faultyLine;

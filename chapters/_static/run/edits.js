@@ -1,5 +1,4 @@
 // The reader's edits of this page, kept in the browser's local storage.
-// oxlint-disable-next-line no-unused-vars -- cell.js and page.js use it
 const edits = (() => {
   // Each edit has a key of its own, so that two tabs do not overwrite each other's.
   const prefix = `lsc-edit:${location.pathname}#`;

@@ -52,7 +52,6 @@ function redrawing(cell, figure, index) {
   };
 }
 
-// oxlint-disable-next-line no-unused-vars -- cell.js uses it
 function showOutput(cell, place, message) {
   const { kind, text, html, index } = message;
   if (kind === "text" && place.lastChild?.className === "run-text") place.lastChild.append(text);

@@ -1,5 +1,4 @@
 // The page's end of the worker: one request at a time, and a way to stop it.
-// oxlint-disable-next-line no-unused-vars -- cells.js uses it
 const python = (() => {
   const address = new URL("worker.js", document.currentScript.src);
   const waiting = [];
