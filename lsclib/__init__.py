@@ -40,7 +40,7 @@ from ._simulation import simulate
 from ._sites import local_plane
 from ._validation import LeaveOneOut
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "ARMA",

@@ -5,6 +5,7 @@ the Fourier basis, and its symmetric root costs two transforms. Points between t
 drawn jointly with the grid, as combinations of the same white noise plus a remainder.
 """
 
+import math
 from collections.abc import Iterator
 from functools import reduce
 
@@ -14,6 +15,7 @@ import scipy
 from ._checks import Array
 from ._covariance import matrices
 from ._covariance.base import Covariance
+from ._products import product
 from ._raster import Raster
 from ._resources import TooLarge, fits, progress, reserve, workers
 from ._sites import Sites
@@ -46,7 +48,7 @@ class Embedding:
         self.covariance, self.raster = covariance, raster
         x = np.empty((0, targets.x.shape[1])) if data is None else raster.snap(data.x)
         self.position = (x - raster.origin) / raster.step
-        index = np.rint(self.position).astype(np.intp)
+        index = np.rint(self.position).astype(np.int64)
         self.axes = np.flatnonzero(np.greater(raster.shape, 1))
         flat = np.equal(raster.shape, 1)
         self.on = (
@@ -67,7 +69,7 @@ class Embedding:
             self.shape = [
                 scipy.fft.next_fast_len(int(2 * padding * r) + 1, True) for r in self.reach
             ]
-            size = int(np.prod(self.shape))
+            size = math.prod(self.shape)
             if padding == 1:
                 reserve(8 * size, f"Simulating on {size:,} nodes", "Use a coarser grid.")
             elif size > MAX_NODES or not fits(8 * size):
@@ -107,7 +109,7 @@ class Embedding:
 
     def _join(self) -> bool:
         """Write each point between the nodes in terms of the white noise, if that can be done."""
-        n, size = len(self.between), int(np.prod(self.shape))
+        n, size = len(self.between), math.prod(self.shape)
         reserve(
             n * (size + 4 * n),
             f"Joining {n:,} observations to the grid",
@@ -120,8 +122,8 @@ class Embedding:
         for i in progress(range(n), "joining"):
             self.mixing[i] = self._back(inverse * self._transform(self._kernel(self.between.x[i])))
         C = matrices.matrix(self.covariance, self.between, self.between)
-        eigenvalues, V = np.linalg.eigh(C - self.mixing @ self.mixing.T)
-        self.remainder = (V * np.sqrt(np.maximum(eigenvalues, 0))) @ V.T
+        eigenvalues, V = np.linalg.eigh(C - product(self.mixing, self.mixing.T))
+        self.remainder = product(V * np.sqrt(np.maximum(eigenvalues, 0)), V.T)
         wrong = np.square(V) @ np.minimum(eigenvalues, 0)
         return bool((wrong >= -TOLERANCE * C.diagonal()).all())
 

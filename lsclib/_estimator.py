@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from . import _checks as check
 from ._checks import Array
 from ._prediction import Prediction
+from ._products import product
 from ._solvers.base import Solver
 from ._solvers.dense import for_matrix
 
@@ -33,7 +34,7 @@ class Targets:
 
     def carry(self, b: Array, solved: Array) -> Array:
         """Cps C⁻¹ b, given C⁻¹ b too."""
-        return self.cross() @ solved
+        return product(self.cross(), solved)
 
     def unexplained(self) -> Array:
         """The diagonal of `simple_covariance`."""
@@ -46,7 +47,7 @@ class Targets:
     def simple_covariance(self) -> Array:
         """Cpp - Cps C⁻¹ Csp, the error covariance if there were no trend."""
         Cps = self.cross()
-        return self.prior() - Cps @ self.solver.solve(Cps.T)
+        return self.prior() - product(Cps, self.solver.solve(Cps.T))
 
 
 def invert_triangle(R: Array, name: str, remedy: str, rounding: float = 0.0) -> Array:

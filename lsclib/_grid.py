@@ -1,5 +1,6 @@
 """Predictions on a grid, labelled by the CF conventions that GMT and QGIS read."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -41,9 +42,7 @@ class Grid:
                     "such as np.arange(0, 100, 5)."
                 )
         self.shape = tuple(map(len, self.axes.values()))
-        reserve(
-            10 * float(np.prod(self.shape)), "A grid of {:,} x {:,}".format(*self.shape), "Thin it."
-        )
+        reserve(10 * math.prod(self.shape), "A grid of {:,} x {:,}".format(*self.shape), "Thin it.")
 
     @property
     def points(self) -> Array:
@@ -65,7 +64,7 @@ class Grid:
             covariates = covariates.transpose("y", "x", ...)
         if covariates is None:
             return None
-        maps, nodes = check.array("covariates", covariates), np.prod(self.shape)
+        maps, nodes = check.array("covariates", covariates), math.prod(self.shape)
         if maps.shape[:2] == self.shape:
             return maps.reshape(nodes, -1)
         if maps.shape[:1] != (nodes,):

@@ -11,6 +11,7 @@ from . import _checks as check
 from ._checks import Array
 from ._estimator import BestErrors, Estimator, Targets
 from ._prediction import Prediction
+from ._products import product
 from ._resources import reserve
 from ._solvers.base import IllConditioned, Model
 from ._solvers.dense import Cholesky, Dense
@@ -46,8 +47,8 @@ def match(estimator: Estimator, model: Model, targets: Targets) -> Prediction:
         estimator = Estimator(dense, estimator.A, estimator.l)
         targets = PointTargets(dense, targets.sites, targets.Ap)
     F = factor(targets.prior())
-    U, Vt = nearest_rotation(dense.whiten(targets.cross().T @ F).T)
-    if len(U) > n and (share := np.square(F @ U).sum() / np.square(F).sum()) < 1 - 1e-10:
+    U, Vt = nearest_rotation(dense.whiten(product(targets.cross().T, F)).T)
+    if len(U) > n and (share := np.square(product(F, U)).sum() / np.square(F).sum()) < 1 - 1e-10:
         check.warn(
             f"{n} observations cannot carry the covariance of {m} targets: the matched field "
             f"reaches {100 * share:.1f} % of the variance, short by {1 - share:.2g} of it. "
@@ -71,7 +72,7 @@ class MatchedErrors:
     def change(self) -> Array:
         """The matched weights minus the best ones, as they act on whitened observations."""
         (F, U, Vt), estimator = self.factors, self.best.estimator
-        D = F @ U @ Vt - self.dense.whiten(self.best.targets.cross().T).T
+        D = product(F, U, Vt) - self.dense.whiten(self.best.targets.cross().T).T
         Q = self.dense.whiten(estimator.A @ estimator.root)
         return D - D @ Q @ Q.T
 
@@ -79,7 +80,7 @@ class MatchedErrors:
         return self.best.variance() + np.square(self.change).sum(1)
 
     def covariance(self) -> Array:
-        return self.best.covariance() + self.change @ self.change.T
+        return self.best.covariance() + product(self.change, self.change.T)
 
     def weights(self) -> Array:
         return self.best.weights() + self.dense.whiten_transposed(self.change.T).T
@@ -126,5 +127,5 @@ def matching_filter(estimate_covariance: ArrayLike, signal_covariance: ArrayLike
             "estimate_covariance is singular or too ill-conditioned: smoothing has removed what "
             "the filter would have to amplify. Use fit.match_covariance, which needs no filter."
         ) from None
-    U, Vt = nearest_rotation(F.T @ np.tril(solver.L))
-    return solver.whiten_transposed((F @ U @ Vt).T).T
+    U, Vt = nearest_rotation(product(F.T, np.tril(solver.L)))
+    return solver.whiten_transposed(product(F, U, Vt).T).T

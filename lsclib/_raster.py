@@ -48,7 +48,7 @@ class Raster:
                 return None
             axes.append(axis)
         origin, step, offset = np.transpose(axes)
-        return cls(origin, step, np.rint((x - origin) / step).astype(np.intp), noise, offset)
+        return cls(origin, step, np.rint((x - origin) / step).astype(np.int64), noise, offset)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -16,6 +16,7 @@ from ._covariance.base import Covariance, checked
 from ._estimator import Estimator, invert_triangle
 from ._matching import factor
 from ._prediction import Prediction
+from ._products import product
 from ._resources import reserve
 from ._sites import Sites
 from ._solvers.base import Model, PointSolver
@@ -175,9 +176,9 @@ class ReflexiveTargets:
         """Two matrices whose product is W C Wᵀ - 2 W Clp."""
         (left, right), model, B = self._factors(), self.fit._model, self.fit._B
         on_signal = right.T if B is None else (right @ B).T
-        inner = on_signal.T @ PointSolver(model).propagate(model.sites, on_signal)
-        inner += right @ check.times(model.noise, right.T)
-        return left, left @ inner - 2 * self.towards(model.sites, on_signal)
+        inner = product(on_signal.T, PointSolver(model).propagate(model.sites, on_signal))
+        inner += product(right, check.times(model.noise, right.T))
+        return left, product(left, inner) - 2 * self.towards(model.sites, on_signal)
 
     def _prior(self) -> Array:
         Cpp = matrices.matrix(self.fit._model.covariance, self.sites, self.sites)

@@ -13,6 +13,7 @@ from ._covariance import matrices
 from ._covariance.base import Covariance, checked
 from ._embedding import Embedding, obstacle
 from ._estimator import Estimator
+from ._products import product
 from ._resources import fits, reserve
 from ._sites import Sites
 from ._targets import PointTargets
@@ -38,10 +39,10 @@ def draw(C: Array, variances: Array, size: int, rng: Any) -> Array:
     C = C / std / std[:, None]
     L, failed = scipy.linalg.lapack.dpotrf(C, lower=True)
     if not failed and scipy.linalg.lapack.dpocon(L, 1.0, uplo="L")[0] > 1e-8:
-        return white @ L.T * std
+        return product(white, L.T) * std
     eigenvalues, V = scipy.linalg.eigh(C, driver="evd")
     roots = np.sqrt(np.maximum(eigenvalues, 0))  # zeros come out on either side of zero
-    return (white @ V * roots) @ V.T * std
+    return product(product(white, V) * roots, V.T) * std
 
 
 def embeds(solver: str, numbers: float, lacking: Callable[[], str | None], m: int) -> bool:

@@ -85,9 +85,9 @@ def link_colab(app: Sphinx, page: str, template: str, context: dict[str, Any], _
 
 
 def add_live(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
-    if scene := re.search(r'data-live="[^"]*?scene&quot;: &quot;(\w+)', context.get("body", "")):
+    if scenes := re.findall(r'data-live="[^"]*?scene&quot;: &quot;(\w+)', context.get("body", "")):
         app.add_css_file("live/live.css")
-        for name in ("algebra", "panel", "board", scene[1]):
+        for name in ("algebra", "panel", "board", *scenes):
             app.add_js_file(f"live/{name}.js", loading_method="defer")
 
 

@@ -24,7 +24,9 @@ def sections(article: Tag) -> Iterator[tuple[str, str, str]]:
     for unwanted in article.select(UNREAD):
         unwanted.decompose()
     for formula in article.select("span.math"):
-        plain = re.sub(r"\\(mathsf|mathrm|text|operatorname|hat|bar|[(),;!])|[{}]", "", formula.text)
+        plain = re.sub(
+            r"\\(mathsf|mathrm|text|operatorname|hat|bar|[(),;!])|[{}]", "", formula.text
+        )
         formula.replace_with(plain.replace("\\", ""))
     for block in article.find_all(BLOCKS):
         block.append(" ")

@@ -8,6 +8,7 @@ import scipy
 
 from .._checks import Array
 from .._covariance import matrices
+from .._products import product
 from .._resources import BLOCK, blocks, fits, in_threads, progress, reserve
 from .base import MAX_CONDITION, IllConditioned, Model, PointSolver, Solver
 
@@ -21,7 +22,7 @@ def factorise(C: Array) -> Array:
     for panel in progress(blocks(n, 1, PANEL if n > ONE_CALL else n), "factorising"):
         start, stop = panel.start, panel.stop
         if start:
-            C[start:, panel] -= (C[panel, :start] @ C[start:, :start].T).T
+            C[start:, panel] -= product(C[panel, :start], C[start:, :start].T).T
         L, failed = scipy.linalg.lapack.dpotrf(
             C[panel, panel], lower=True, overwrite_a=True, clean=False
         )
@@ -168,7 +169,7 @@ class Dense(Cholesky, PointSolver):
             columns = np.arange(start := rows.min(), len(U))
             part = np.where(columns > rows, U[groups[index], start:], columns == rows)
             part /= pivots[start:]
-            yield index, part @ part.T
+            yield index, product(part, part.T)
 
     def _batches(self, count: int) -> list[slice]:
         n = len(self.L)

@@ -1,5 +1,6 @@
 """Regular grids: C is Toeplitz, or a part of such a matrix, and is applied by transforms."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +30,7 @@ class FFT(Iterative):
         # A circulant matrix of twice the size holds C in its corner.
         self.shape = [n for n in lattice.shape if n > 1] or [1]
         self.padded = [scipy.fft.next_fast_len(2 * n - 1, real=True) for n in self.shape]
-        size = np.prod(self.padded)
+        size = math.prod(self.padded)
         reserve(10 * size, f"The transform of {size:,} nodes", "Use a smaller grid.")
         self.step_cost = 50 * size * np.log2(size + 1)
         # A rotated function is not symmetric in each axis, so the lags keep their signs.
@@ -68,7 +69,7 @@ class FFT(Iterative):
         return self.lattice.snap(targets)
 
     def _convolve(self, spectrum: Array, rows: Array) -> Array:
-        grid = np.zeros((len(rows), np.prod(self.shape)))
+        grid = np.zeros((len(rows), math.prod(self.shape)))
         grid[:, self.lattice.node] = rows
         threads = workers() if rows.size > 2**15 else 1
         transformed = scipy.fft.rfftn(grid.reshape(-1, *self.shape), self.padded, workers=threads)

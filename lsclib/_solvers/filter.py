@@ -13,7 +13,7 @@ import numpy as np
 
 from .._checks import Array
 from .._covariance.arma import ARMA
-from .._resources import CACHE, blocks, fits, progress, reserve
+from .._resources import CACHE, TooLarge, blocks, fits, progress, reserve
 from .._sites import Sites
 from .banded import Banded
 from .base import Model, PointSolver, triangle
@@ -32,7 +32,9 @@ class Filter(PointSolver):
         times = model.sites.x[:, 0]
         self.start = times.min() if cover is None else min(times.min(), cover.min())
         end = times.max() if cover is None else max(times.max(), cover.max())
-        self.size = max(int(self._slots(end)) + 1, self.p)
+        self.size = max(round((end - self.start) / self.process.dt) + 1, self.p)
+        if self.size > np.iinfo(np.intp).max:
+            raise TooLarge(f"A raster of {self.size:,} times cannot be indexed.", "Check dt.")
         self.slot = self._slots(times)
         complete = len(times) == self.size and (self.slot[1:] > self.slot[:-1]).all()
         self.plain = complete and not model.noise.any()
@@ -50,7 +52,7 @@ class Filter(PointSolver):
         return slots * (p + 100) ** 2 if fits(3 * slots * (p + 4)) else np.inf
 
     def _slots(self, times: Array) -> Array:
-        return np.rint((times - self.start) / self.process.dt).astype(np.int64)
+        return np.rint((times - self.start) / self.process.dt).astype(np.intp)
 
     @cached_property
     def _head(self) -> Array:

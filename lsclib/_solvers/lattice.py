@@ -1,5 +1,6 @@
 """Regular grids, on which a product with a covariance matrix is a convolution."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,7 +43,7 @@ class Lattice:
 
     @property
     def holes(self) -> int:
-        return int(np.prod(self.shape)) - len(self.node)
+        return math.prod(self.shape) - len(self.node)
 
     @property
     def is_rounded(self) -> bool:
@@ -95,7 +96,7 @@ class Lattice:
             lags = [np.arange(a - n + 1, b + 1) for a, b, n in zip(low, high, self.shape)]
             kernel = self.kernel(covariance, [lag + o for lag, o in zip(lags, offset)])
             for j, column in enumerate(k.T):
-                grid = np.bincount(self.node, column, np.prod(self.shape)).reshape(self.shape)
+                grid = np.bincount(self.node, column, math.prod(self.shape)).reshape(self.shape)
                 field = scipy.signal.fftconvolve(kernel, grid, "valid")
                 result[rows, j] = field[tuple((index[rows] - low).astype(np.intp).T)]
         return result

@@ -26,6 +26,7 @@ class Cell {
         page.update();
       },
     });
+    this.box.querySelector("details")?.addEventListener("toggle", () => this.update());
     if (value !== this.original) this.box.querySelector("details")?.setAttribute("open", "");
   }
 
@@ -77,6 +78,10 @@ class Cell {
     this.box.classList.toggle("edited", this.edited());
     this.box.classList.toggle("busy", Boolean(this.jobs));
     this.stored.hidden = Boolean(this.ran);
+    // Progress and Stop must be in sight even when the code is folded away.
+    const fold = this.box.querySelector("details"), outside = fold && !fold.open && (this.running || (location.protocol === "file:" && this.status.textContent));
+    if (outside && this.bar.parentElement !== this.box) this.notice.before(this.bar);
+    if (!outside && this.bar.parentElement === this.box) this.box.querySelector(".cell_input").append(this.bar);
     this.notice.hidden = !outdated;
     const changed = this.source() !== (this.ran?.sources.get(this.id) ?? this.original);
     this.notice.firstChild.textContent = `Outdated: ${changed ? "the code" : "a cell above"} has changed since this result.`;
@@ -107,11 +112,13 @@ class Cell {
     return reply;
   }
 
+  // Resolves to whether the cell ran to its end.
   async run() {
-    if (this.running) return;
-    this.box.querySelector("details")?.setAttribute("open", "");
+    if (this.running) return false;
     if (location.protocol === "file:") {
-      return this.say("A page opened as a file cannot run Python. In the book's folder, type make serve, and open the address that it prints.");
+      this.say("A page opened as a file cannot run Python. In the book's folder, type make serve, and open the address that it prints.");
+      this.page.update();
+      return false;
     }
     const cells = this.chain(), started = performance.now(), token = (this.running = {});
     let fresh = true;
@@ -128,7 +135,7 @@ class Cell {
       begin();
       showOutput(this, this.result, message);
     });
-    if (this.running !== token) return;  // it was reset meanwhile
+    if (this.running !== token) return false;  // it was reset meanwhile
     this.running = undefined;
     if (!reply.stopped) {
       begin();
@@ -140,6 +147,7 @@ class Cell {
       if (this.ran) this.ran.needs = this.needs;
     }
     this.page.update();
+    return !reply.stopped && !reply.error;
   }
 
   reset() {

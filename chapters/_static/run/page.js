@@ -6,7 +6,8 @@ class Page {
   constructor(listed) {
     for (const entry of listed) this.cells.push((this.byId[entry.id] = new Cell(this, entry)));
     this.count = element("span");
-    this.bar = element("div", { className: "run-page", role: "group", ariaLabel: "Your changes" }, this.count,
+    this.updater = element("button", { type: "button", onclick: () => this.updateAll() });
+    this.bar = element("div", { className: "run-page", role: "group", ariaLabel: "Your changes" }, this.count, this.updater,
       element("button", { type: "button", onclick: () => this.download() }, "Download with my edits"),
       element("button", { type: "button", onclick: () => this.reset() }, "Reset page"));
     const keys = element("p", { id: "editor-keys", hidden: true },
@@ -30,7 +31,17 @@ class Page {
     this.cells.forEach((cell) => cell.update());
     const edited = this.cells.filter((cell) => cell.edited()).length;
     this.count.textContent = edited ? `${edited} edited cell${edited > 1 ? "s" : ""}, kept in this browser` : "";
+    const outdated = this.outdated().length;
+    this.updater.textContent = `Update ${outdated} outdated result${outdated > 1 ? "s" : ""}`;
+    this.updater.hidden = !outdated;
     this.bar.hidden = !edited && !this.orphans && !this.cells.some((cell) => cell.ran);
+  }
+
+  // Not the solutions': they are folded away, and can take long.
+  outdated = () => this.cells.filter((cell) => cell.kind !== "solution" && !cell.notice.hidden);
+
+  async updateAll() {
+    for (const cell of this.outdated()) if (!(await cell.run())) break;
   }
 
   // An edit can change which cells need which. Only Python can tell.

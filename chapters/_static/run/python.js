@@ -40,6 +40,6 @@ const python = (() => {
   }
 
   // `life` tells whether what Python remembered at some time is still there.
-  const api = { ask, stop, life: 0, started: () => Boolean(worker) };
+  const api = { ask, stop, life: 0 };
   return api;
 })();
