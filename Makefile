@@ -26,7 +26,10 @@ test: .venv/test.installed .venv/course.installed ## lint, type-check and test e
 	$(BIN)/mypy
 	$(BIN)/oxlint --deny-warnings chapters/_static
 	$(MAKE) book
-	$(PYTEST) --nbval --nbval-current-env --dist loadfile tests lsclib chapters
+	$(PYTEST) --dist loadfile tests lsclib --ignore tests/book/sweep
+
+sweep: book .venv/test.installed .venv/course.installed ## run all chapters and assignments in the browser
+	$(PYTEST) tests/book/sweep
 
 quick: .venv/test.installed ## check the library alone, in about a minute
 	$(BIN)/ruff check lsclib tests

@@ -1,4 +1,4 @@
-"""Settings shared by the unit tests, the docstring examples and the notebooks."""
+"""Settings shared by the unit tests and the docstring examples."""
 
 import os
 
@@ -17,9 +17,3 @@ def usual_names(doctest_namespace):
 
     plt.switch_backend("agg")
     doctest_namespace.update(np=np, plt=plt, lsc=lsclib, plots=plots)
-
-
-def pytest_collectstart(collector):
-    # Notebooks store a figure's text only, so nbval must not expect its picture.
-    if hasattr(collector, "skip_compare"):
-        collector.skip_compare += ("text/html", "application/vnd.jupyter.widget-view+json")

@@ -12,9 +12,7 @@ from .execute import ROOT
 from .install import Address, link_pages, standing_alone
 from .runtime.lite import write_lite
 
-DOWNLOAD = re.compile(
-    r'<a class="reference download internal" [^>]*/([\w-]+\.ipynb)">.*?</a>', re.S
-)
+DOWNLOAD = re.compile(r'<a class="reference download [^>]*/([\w-]+\.ipynb)">.*?</a>', re.S)
 KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
 WARNING = (
     "**Your work lives in this browser alone until you download it.** Clearing the browser's data, "

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -33,3 +34,13 @@ def visit(page: Page, address: Path | str) -> None:
     page.goto(address.as_uri() if isinstance(address, Path) else address, timeout=300_000)
     page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
     page.evaluate("async () => { await document.fonts.ready; }")
+
+
+def run_in_page(page: Page, *sources: str) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """Run the last of these cells in the page's Python: what it showed, and how it ended."""
+    script = """async (sources) => {
+      const shown = [], cells = sources.map((source, i) => [`extra-${i}`, source]);
+      const reply = await python.ask({ do: "run", cells }, (message) => shown.push(message));
+      return [shown.filter(({ kind }) => !["status", "step"].includes(kind)), reply];
+    }"""
+    return page.evaluate(script, list(sources))

@@ -12,6 +12,7 @@ from bs4 import BeautifulSoup, Tag
 
 UNREAD = "a.headerlink, script, div.math, .cell_output pre, details.hide, .sliders, .answers"
 UNREAD += ", .toctree-wrapper, .colab, .no-run"
+MARKUP = re.compile(r"\\(mathsf|mathrm|text|operatorname|hat|bar|[(),;!])?|[{}]")
 BLOCKS = ["p", "li", "dt", "dd", "td", "th", "pre", "figcaption", "summary"]
 
 
@@ -24,10 +25,7 @@ def sections(article: Tag) -> Iterator[tuple[str, str, str]]:
     for unwanted in article.select(UNREAD):
         unwanted.decompose()
     for formula in article.select("span.math"):
-        plain = re.sub(
-            r"\\(mathsf|mathrm|text|operatorname|hat|bar|[(),;!])|[{}]", "", formula.text
-        )
-        formula.replace_with(plain.replace("\\", ""))
+        formula.replace_with(MARKUP.sub("", formula.text))
     for block in article.find_all(BLOCKS):
         block.append(" ")
     for part in reversed(article.select("section[id], dt[id]")):  # the innermost first

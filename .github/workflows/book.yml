@@ -25,10 +25,11 @@ jobs:
       - id: pages
         if: github.event_name == 'push'
         uses: actions/configure-pages@v6
-      - run: make test
+      - run: make test sweep
         env:
           BOOK_URL: ${{ steps.pages.outputs.base_url }}
           BOOK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
+          BOOK_PYODIDE: release
           REQUIRE_BROWSER: "1"
       - name: Keep earlier versions' wheels, which downloaded notebooks name
         run: |

@@ -13,7 +13,7 @@ from nbclient import NotebookClient
 
 from tests.test_interface import public
 from tools.download import LIVE
-from tools.execute import ROOT
+from tools.execute import ROOT, executed
 from tools.install import SURVEY
 
 NOTEBOOKS = sorted(ROOT.glob("chapters/*.ipynb"))
@@ -32,12 +32,10 @@ def anchors(path):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_is_stored_executed_and_without_pictures(path):
-    """nbval passes a notebook that was never executed, so that is checked here."""
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert any(cell.outputs for cell in code)
     for cell in code:
-        assert "nbval" not in f"{cell.source}{cell.metadata}".lower()
         assert all(set(output.get("data", ())) <= {"text/plain"} for output in cell.outputs)
         imported = set(re.findall(r"(?m)^\s*(?:from|import) (\w+)", cell.source))
         assert imported <= {
@@ -50,6 +48,17 @@ def test_is_stored_executed_and_without_pictures(path):
         }
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_prints_what_is_stored(site, path):
+    """Against the build's run, whose cache is keyed on the notebook and on the library."""
+
+    def texts(cell):
+        return [o.get("text") or o.data["text/plain"] for o in cell.get("outputs", ())]
+
+    for stored, fresh in zip(nbformat.read(path, 4).cells, executed(path).cells, strict=True):
+        assert texts(fresh) == texts(stored), stored.source
+
+
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_a_chapter_has_its_figures_and_exercises(site, path):
     page = soup(site / f"chapters/{path.stem}.html")
@@ -58,6 +67,8 @@ def test_a_chapter_has_its_figures_and_exercises(site, path):
     assert all(len(figure.img["alt"]) > 20 for figure in figures)
     assert len(page.select("article img")) == len(figures)
     assert len(page.select("div.solution")) == len(page.select("div.exercise")) >= 3
+    assert len(page.select("div.exercise .answers")) == len(page.select(".answers")) >= 3
+    assert not page.select("div.solution > .admonition-title a")
 
 
 def test_no_link_is_broken(site):

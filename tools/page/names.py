@@ -98,9 +98,7 @@ def use(node: ast.AST) -> Use:
             return Use(binds={short or name.split(".")[0]})
         case ast.Attribute(attr="rcParams"):
             return use(node.value).then(Use(lasting=True))
-        case (
-            ast.Attribute(ctx=ast.Store() | ast.Del()) | ast.Subscript(ctx=ast.Store() | ast.Del())
-        ):
+        case ast.Attribute() | ast.Subscript() if not isinstance(node.ctx, ast.Load):
             return in_turn(*ast.iter_child_nodes(node)).then(Use(changes=owner(node)))
         case ast.Assign():
             return in_turn(node.value, *node.targets)

@@ -61,7 +61,8 @@ def generators(statement: ast.stmt) -> set[str]:
 
 def with_calls(statement: ast.stmt, direct: Use, known: dict[str, Name]) -> Use:
     """The statement's own use, and that of every function that it can reach."""
-    total, seen = direct.without(set()), set()
+    total = direct.without(set())
+    seen: set[str] = set()
     if direct.later and not isinstance(statement, ast.FunctionDef | ast.ClassDef):
         total.then(direct.later.without(direct.may_bind))  # a lambda may be called at once
     while unseen := (total.reads & known.keys()) - seen:

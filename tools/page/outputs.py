@@ -114,9 +114,7 @@ class Output(io.TextIOBase):
         show = plt.show
         with redirect_stdout(self), redirect_stderr(self), warnings.catch_warnings():
             warnings.showwarning = self.warn  # type: ignore[assignment]
-            plt.show = partial(
-                self.show_figures
-            )  # pyplot sets an attribute, which a method refuses
+            plt.show = partial(self.show_figures)  # pyplot sets attributes, and a method has none
             try:
                 yield
                 self.show_figures()

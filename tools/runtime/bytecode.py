@@ -16,7 +16,8 @@ from pathlib import Path
 STDLIB, PACKAGES = "compiled-stdlib.zip", "compiled-packages.zip"
 LAUNCH = """
 const [runtime, target, script] = process.argv.slice(1);
-require(`${runtime}/pyodide.js`).loadPyodide({ indexURL: runtime, packages: ["lsclib"] }).then((py) => {
+const { loadPyodide } = require(`${runtime}/pyodide.js`);
+loadPyodide({ indexURL: runtime, packages: ["lsclib"] }).then((py) => {
   py.unpackArchive(new Uint8Array(require("fs").readFileSync(`${runtime}/page.zip`)), "zip",
     { extractDir: py.runPython("import site; site.getsitepackages()[0]") });
   py.mountNodeFS("/target", target);
@@ -30,7 +31,15 @@ def compile_into(target: Path, runtime: Path) -> str | None:
     if not (node := shutil.which("node")):
         return "Node.js was not found"
     target.mkdir(parents=True, exist_ok=True)
-    command = [node, "--eval", LAUNCH, str(runtime), str(target), __file__]
+    command = [
+        node,
+        "--wasm-lazy-compilation",
+        "--eval",
+        LAUNCH,
+        str(runtime),
+        str(target),
+        __file__,
+    ]
     done = subprocess.run(command, capture_output=True, text=True)
     return f"Node.js failed: {done.stderr.strip()[-500:]}" if done.returncode else None
 
@@ -73,8 +82,8 @@ def write_archives(target: Path) -> None:
         }
         fonts = f"{site}/matplotlib/fontlist.json"  # the wheel's own is of another version
         for file, content in (contents | {fonts: Path(fonts).read_bytes()}).items():
-            name = zipfile.ZipInfo(file.removeprefix(f"{site}/"))
-            archive.writestr(name, content, zipfile.ZIP_DEFLATED)
+            member = zipfile.ZipInfo(file.removeprefix(f"{site}/"))
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
     shutil.copyfile("/tmp/a.zip", target / STDLIB)
     shutil.copyfile("/tmp/b.zip", target / PACKAGES)
 

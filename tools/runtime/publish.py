@@ -60,7 +60,7 @@ def add_bytecode(folder: Path) -> None:
 def write_runtime(folder: Path, library: Path) -> None:
     """`library` is lsclib's wheel."""
     folder.mkdir()
-    added = [(wheel(name), name, []) for name in PURE]
+    added: list[tuple[Path, str, list[str]]] = [(wheel(name), name, []) for name in PURE]
     added.append((library, "lsclib", ["matplotlib", "numpy", "scipy"]))
     for path in [*(STORE / "pyodide" / name for name in HASHES), *(one[0] for one in added)]:
         shutil.copy2(path, folder)

@@ -1,0 +1,50 @@
+"""Every cell of every chapter, run from its page, shows what it showed in Jupyter."""
+
+import nbformat
+import pytest
+
+from tests.book.test_pages import NOTEBOOKS
+from tools.browser import visit
+from tools.cells import is_hidden, lacking
+
+RUN = """async (id) => {
+  const cell = runnable.byId[id];
+  await cell.run();
+  const texts = (selector) => [...cell.result.querySelectorAll(selector)].map((e) => e.textContent);
+  return {
+    source: cell.source(),
+    complaints: texts(".run-error, .run-warning").concat(cell.ran ? [] : cell.status.textContent),
+    printed: texts(".run-text").join(""),
+    values: texts(".run-value"),
+    figures: cell.result.querySelectorAll("figure").length,
+  };
+}"""
+
+
+def expected(cell):
+    values = [output.data["text/plain"] for output in cell.outputs if "data" in output]
+    return {
+        "source": cell.source,
+        "complaints": [],
+        "printed": "".join(output.get("text", "") for output in cell.outputs),
+        "values": [value for value in values if not value.startswith("<Figure")],
+        "figures": sum(value.startswith("<Figure") for value in values),
+    }
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_chapter(browser, host, runtime, path):
+    notebook, outside = nbformat.read(path, 4), []
+    with browser.new_context() as context:
+        context.on("request", lambda r: host in r.url or r.url[:5] == "data:" or outside.append(r))
+        visit(page := context.new_page(), f"{host}chapters/{path.stem}.html")
+        if lacking(notebook):
+            assert path.stem == "15-survey" and "pyproj" in page.locator(".no-run").inner_text()
+            assert page.get_by_role("button", name="Run", exact=True).count() == 0
+            return
+        cells = [c for c in notebook.cells if c.cell_type == "code" and not is_hidden(c)]
+        found = {cell.id: page.evaluate(RUN, cell.id) for cell in cells}
+        wrong = {c.id: (found[c.id], expected(c)) for c in cells if found[c.id] != expected(c)}
+        assert not wrong
+        assert page.locator(".outdated").count() == 0
+    assert [request.url for request in outside if not request.url.startswith("blob:")] == []
