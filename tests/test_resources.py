@@ -4,10 +4,11 @@ import subprocess
 import sys
 import threading
 
+import numpy as np
 import pytest
 
 import lsclib as lsc
-from lsclib import _memory, _resources
+from lsclib import _memory, _products, _resources
 
 
 class Terminal(io.StringIO):
@@ -129,3 +130,10 @@ def test_container_limits(monkeypatch, tmp_path, member, mount, files, left):
     assert _memory.available_memory() == left
     with pytest.raises(ValueError, match="GB are available"):
         lsc.Hirvonen(1, 1).matrix(range(5000))
+
+
+@pytest.mark.parametrize("shapes", [[(3, 4), (4, 5), (5, 2)], [(3, 0), (0, 2)], [(3, 4), (4,)]])
+def test_products_through_scipys_blas(monkeypatch, shapes):
+    monkeypatch.setattr(_products, "NUMPY_HAS_BLAS", False)
+    factors = [np.random.default_rng(0).normal(size=shape[::-1]).T for shape in shapes]
+    assert _products.product(*factors) == pytest.approx(np.linalg.multi_dot(factors))

@@ -35,11 +35,11 @@ def for_lite(notebook: Any) -> Any:
     return notebook
 
 
-def publish(site: Path, address: Address, runs: bool) -> None:
+def publish(site: Path, address: Address, lite: bool) -> None:
     offered = sorted(site.glob("_downloads/*/*.ipynb"))
     for path in offered:
         nbformat.write(standing_alone(released(path.name), address), path)
-    if runs:
+    if lite:
         write_lite(site / "lite", {path.name: for_lite(released(path.name)) for path in offered})
 
 

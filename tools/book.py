@@ -129,7 +129,7 @@ def publish(app: Sphinx, error: Exception | None) -> None:
     write_index(site, sorted(app.env.found_docs))
     for folder in ("runtime", "lite"):
         shutil.rmtree(site / folder, ignore_errors=True)
-    assignments.publish(site, address(), app.config.book_runs)
+    assignments.publish(site, address(), app.config.book_runs and not PREVIEW)
     if app.config.book_runs:
         write_runtime(site / "runtime", site / "wheels" / WHEEL)
 

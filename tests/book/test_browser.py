@@ -1,7 +1,12 @@
 """The built site in a real browser."""
 
+import io
+import json
+
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from PIL import Image
 
 from tools.browser import UNFOLD, visit
 from tools.pdf import pages
@@ -29,6 +34,9 @@ SLIDE = """async () => {
   }
   return faults;
 }"""
+
+SIDEWAYS = """() => [...document.querySelectorAll("article :is(pre, .CodeMirror-code)")]
+  .filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.textContent)"""
 
 
 def serious_findings(page):
@@ -63,6 +71,7 @@ def test_page(browser, host, name):
         page.set_viewport_size({"width": 375, "height": 700})
         page.evaluate("document.documentElement.dataset.theme = 'dark'; fitToWidth()")
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        assert page.evaluate(SIDEWAYS) == []
         assert serious_findings(page) == []
     assert faults == []
 
@@ -72,7 +81,7 @@ def test_from_disk_by_keyboard_and_by_touch(browser, site):
     with browser.new_page(**phone, color_scheme="dark") as page:
         visit(page, site / "chapters/01-predicting-a-signal.html")
         figure = page.locator("figure.exhibit").nth(1)
-        slider, image = figure.locator("input"), figure.locator("img")
+        slider, image = figure.locator("input"), figure.locator("img:visible").last
         slider.press("End")
         assert slider.get_attribute("aria-valuetext") == "25 km"
         assert figure.locator(".slider-value").inner_text() == "25 km"
@@ -80,3 +89,51 @@ def test_from_disk_by_keyboard_and_by_touch(browser, site):
         assert image.evaluate("i => i.decode().then(() => i.currentSrc)").endswith("f-0.webp")
         page.locator("button.primary-toggle:visible").tap()
         page.locator("a:visible", has_text="Large problems").first.wait_for()
+
+
+def test_a_click_on_its_title_opens_a_solution(browser, site):
+    with browser.new_page() as page:
+        visit(page, site / "chapters/01-predicting-a-signal.html")
+        page.locator("div.solution > .admonition-title").nth(2).click(position={"x": 200, "y": 15})
+        opened = page.locator("div.solution:not(.toggle-hidden) > .admonition-title")
+        assert ["1.3" in title for title in opened.all_inner_texts()] == [True]
+
+
+def test_on_a_dark_phone_panels_are_stacked_and_colour_maps_keep_their_colours(browser, host):
+    with browser.new_page(viewport={"width": 390, "height": 844}, color_scheme="dark") as page:
+        visit(page, f"{host}chapters/01-predicting-a-signal.html")
+        page.add_style_tag(content="* {scroll-behavior: auto !important}")
+        panels = page.locator("figure.exhibit").nth(1).locator(".stacked img")
+        assert [panel.bounding_box()["width"] > 500 for panel in panels.all()] == [True, True]
+        matrices = page.locator("figure.exhibit").nth(2)
+        left, top, right, bottom = json.loads(matrices.get_attribute("data-maps"))[0]
+        shot = Image.open(io.BytesIO(matrices.locator("> .picture").screenshot())).convert("L")
+        inside = np.array([right, top]) * shot.size + [-4, 4]  # a pale entry of C
+        assert shot.getpixel((4, 4)) < 40 and shot.getpixel(tuple(inside.astype(int))) > 180
+
+
+def test_a_page_is_light(browser, host):
+    with browser.new_page() as page:
+        visit(page, f"{host}chapters/index.html")
+        loaded = "performance.getEntriesByType('resource').map((file) => file.decodedBodySize)"
+        assert sum(page.evaluate(loaded)) < 3.2e6
+
+
+def test_search(browser, site):
+    with browser.new_page() as page:
+        faults = []
+        page.on("pageerror", lambda error: faults.append(error.message))
+
+        def hits(query):
+            page.goto(f"{(site / 'search.html').as_uri()}?q={query}")
+            found = page.locator("#search-results a").evaluate_all("all => all.map((a) => a.href)")
+            assert len(set(found)) == len(found) and all("#" in address for address in found)
+            assert all(page.locator("#search-results p").all_inner_texts())
+            return [address.split("/")[-1] for address in found]
+
+        assert hits("Matern") == hits("Matérn") and "08-" in "".join(hits("matern")[:2])
+        assert "glossary" in "".join(hits("Matern")) and "04-" in "".join(hits("Matern"))
+        assert "10-" in "".join(hits("cross validation")[:2])
+        assert "05-" in "".join(hits("variogram")[:3]) and "05-" in "".join(hits("nugget")[:3])
+        assert hits("fit_covariance")[0].endswith("lsclib.fit_covariance")
+        assert hits("zzyzx") == hits("(*") == hits("") == faults == []

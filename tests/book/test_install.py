@@ -24,19 +24,27 @@ KNOWN = {"BOOK_URL": "https://book.example/lsc/", "BOOK_REPOSITORY": "https://gi
 
 @pytest.fixture(scope="module")
 def built(site, tmp_path_factory):
-    """One chapter, built with the addresses and then, in the same folder, without."""
-    folder, found = tmp_path_factory.mktemp("built"), []
+    """One chapter, built with the addresses and then, in the same folder, without them
+    and without the browser's Python.
+    """
+    folder, found, runs = tmp_path_factory.mktemp("built"), [], []
     pages = folder / "_build/html"
-    for addresses in (KNOWN, dict.fromkeys(KNOWN, "")):
+    for addresses in (KNOWN, dict.fromkeys(KNOWN, "") | {"BOOK_PYODIDE": "none"}):
         command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "-q"]
         settings = os.environ | addresses | {"BOOK_PREVIEW": CHAPTER}
-        subprocess.run([*command, "--path-output", folder], env=settings, check=True)
+        said = subprocess.check_output([*command, "--path-output", folder], env=settings, text=True)
         files = [pages / f"_sources/chapters/{CHAPTER}.ipynb", *pages.glob("_downloads/*/*.ipynb")]
         html = [
             (pages / f"chapters/{name}.html").read_text("utf-8") for name in (CHAPTER, "install")
         ]
         found.append(([nbformat.read(file, 4) for file in files], *html))
-    return found
+        runs.append(('id="cells"' in html[0], (pages / "runtime").exists(), "NO RUN" in said))
+    return *found, runs
+
+
+def test_without_the_browsers_python_the_book_builds_and_says_so(built, runtime):
+    assert built[2] == [(True, True, False), (False, False, True)]
+    assert "runtime/" not in built[1][1] and 'class="answer"' in built[1][1]
 
 
 def links(notebook):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import lsclib as lsc
 from tests.reference import close, grid
@@ -9,13 +10,37 @@ from tools.browser import visit
 from tools.preview import corners
 
 
+SHAPES = {
+    "Hirvonen": lsc.Hirvonen,
+    "Gaussian": lsc.Gaussian,
+    "Matern": lambda variance, length: lsc.Matern(variance, length, 1.5),
+    "Exponential": lsc.Exponential,
+}
+
+
 def stations(s, found):
     x, l = np.transpose(sorted(s["stations"]))
-    cov, noise = lsc.Hirvonen(s["variance"], s["length"]), s["noise"] ** 2
-    guess = lsc.collocate(x, l - s["mean"], cov, noise_variance=noise).predict([s["target"]])
+    half = brentq(lambda r: SHAPES[s["shape"]](1, 1)(r) - 0.5, 0, 9, xtol=1e-14)
+    cov, noise = SHAPES[s["shape"]](s["variance"], s["length"] / half), s["noise"] ** 2
+    known = lsc.collocate(x, l - s["mean"], cov, noise_variance=noise)
+    guess = known.predict([s["target"]])
     close([found["value"], found["std"]], [s["mean"] + guess.value[0], guess.std[0]])
     close(found["weights"], guess.weights[0])
     close(found["C"], cov.matrix(x) + noise * np.eye(len(x)))
+    if "truth" in s:
+        guess = known.predict(s["truth"][0])
+        inside = abs(s["mean"] + guess.value - s["truth"][1]) <= 2 * guess.std
+        close([found["width"], found["share"]], [4 * guess.std.mean(), inside.mean()])
+    return cov, known
+
+
+def survey(s, found):
+    (x, l), (places, truth) = np.transpose(s["stations"]), s["truth"]
+    close(l, np.interp(x, places, truth))
+    cov = lsc.Hirvonen(s["variance"], s["length"])
+    guess = lsc.collocate(x, l, cov, noise_variance=s["noise"]).predict(places)
+    squares = np.mean([(guess.value - truth) ** 2, guess.std**2], axis=1)
+    close([found["actual"], found["predicted"]], np.sqrt(squares))
 
 
 def poles(s, found):
@@ -55,31 +80,33 @@ def design(s, found):
     assert np.mean(np.square(found["rival"])) <= min(scores) + 1e-6
 
 
-PAGES = {
-    "index": stations,
-    "01-predicting-a-signal": stations,
-    "03-magic-square": poles,
-    "08-covariance-functions": shape,
-    "10-covariances-from-data": fit,
-    "11-decorrelation-filters": poles,
-    "15-survey": design,
-}
+FIGURES = [
+    ("index", 0, stations),
+    ("01-predicting-a-signal", 0, survey),
+    ("01-predicting-a-signal", 1, stations),
+    ("03-magic-square", 0, poles),
+    ("08-covariance-functions", 0, shape),
+    ("10-covariances-from-data", 0, fit),
+    ("11-decorrelation-filters", 0, poles),
+    ("15-survey", 0, design),
+]
+READ = "figure => [figure.state, figure.numbers]"
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_by_mouse_keyboard_and_touch_on_a_phone(browser, site, name):
+@pytest.mark.parametrize(("name", "which", "check"), FIGURES)
+def test_by_mouse_keyboard_and_touch_on_a_phone(browser, site, name, which, check):
     phone = {"viewport": {"width": 375, "height": 800}, "has_touch": True, "color_scheme": "dark"}
     with browser.new_page(**phone) as page:
         visit(page, site / f"chapters/{name}.html")
         page.add_style_tag(content="* {scroll-behavior: auto !important}")
-        live, seen = page.locator(".live"), []
+        live, seen = page.locator(".live").nth(which), []
         handle, touch = live.locator(".handle").first, page.context.new_cdp_session(page)
 
         def verify():
-            state, found = live.evaluate("figure => [figure.state, figure.numbers]")
+            state, found = live.evaluate(READ)
             assert found not in seen
             seen.append(found)
-            PAGES[name](state, found)
+            check(state, found)
             return state
 
         def centre():
@@ -89,9 +116,12 @@ def test_by_mouse_keyboard_and_touch_on_a_phone(browser, site, name):
 
         verify()
         x, y = centre()
-        page.mouse.move(x, y)
+        assert abs(live.locator(".readout").first.bounding_box()["y"] - y) < 350  # in sight
+        page.mouse.move(x, y + 10)
         page.mouse.down()
-        page.mouse.move(x + 9, y - 12, steps=3)
+        page.mouse.move(x + 0.01, y + 10)
+        assert abs(handle.bounding_box()["y"] + 15 - y) < 2  # it does not jump to the pointer
+        page.mouse.move(x + 14, y - 2, steps=3)
         page.mouse.up()
         verify()
         handle.press("ArrowLeft")
@@ -104,17 +134,69 @@ def test_by_mouse_keyboard_and_touch_on_a_phone(browser, site, name):
         state = verify()
         if "stations" in state:
             live.get_by_role("button", name="Add a station").tap()
-            assert len(verify()["stations"]) == len(state["stations"]) + 1
+            assert len({place[0] for place in verify()["stations"]}) > len(
+                {place[0] for place in state["stations"]}
+            )
             handle.press("Delete")
             assert len(verify()["stations"]) == len(state["stations"])
         if "pole" in state:
-            assert live.locator(".panels").bounding_box()["height"] < 600  # all in sight
+            assert live.bounding_box()["height"] < 800  # all in sight
             live.get_by_role("button", name="Another realisation").tap()
             assert verify()["white"] != state["white"]
-        still = page.locator("figure[data-live] img")
+        live.get_by_role("button", name="Start again").tap()
+        assert live.evaluate(READ)[1] == seen[0]
+        still = page.locator("figure[data-live] > .picture img").nth(which)
         assert page.url.endswith(f"{name}.html") and not still.is_visible()
         page.emulate_media(media="print")
         assert still.is_visible() and not live.is_visible()
+
+
+@pytest.fixture
+def pencil(browser, site):
+    with browser.new_page(viewport={"width": 1280, "height": 1200}) as page:
+        visit(page, site / "chapters/01-predicting-a-signal.html")
+        page.add_style_tag(content="* {scroll-behavior: auto !important}")
+        page.locator(".live").last.scroll_into_view_if_needed()
+        yield page.locator(".live").last
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_random_fields_have_the_covariance_of_the_prior_or_of_the_errors(pencil, shape):
+    """They are linear in their white numbers, so unit vectors give a root of their covariance."""
+    pencil.get_by_label("covariance function").select_option(shape)
+    state, found = pencil.evaluate(READ)
+    cov, known = stations(state, found)
+    t = np.linspace(*state["x"], 161)
+    guess, size = known.predict(t), len(state["white"][0])
+    for kind, mean, C in [
+        ("prior", 0 * t, cov.matrix(t)),
+        ("posterior", guess.value, guess.error_covariance),
+    ]:
+        white = np.eye(size + 1, size, -1).tolist()
+        pencil.evaluate("(figure, white) => { figure.state.white = white; }", white)
+        pencil.get_by_label("random fields").select_option(kind)
+        centre, *fields = np.array(pencil.evaluate("figure => figure.numbers.fields"))
+        close(centre, mean)
+        close((fields - centre).T @ (fields - centre), C, 1e-6)
+
+
+def test_the_pencil_example_can_be_set_exactly_and_its_matrix_explains_itself(pencil):
+    mouse, line = pencil.page.mouse, pencil.locator(".strip").bounding_box()
+    for start, end in ((9, 49), (49, 9)):  # the green line there and back
+        mouse.move(line["x"] + start, line["y"] + 40)
+        mouse.down()
+        mouse.move(line["x"] + end, line["y"] + 40, steps=3)
+        mouse.up()
+        assert (pencil.evaluate(READ)[0]["target"] == 10) == (end == 9)
+    for _ in range(3):
+        pencil.locator(".handle").nth(1).press("Shift+ArrowLeft")
+    state, found = pencil.evaluate(READ)
+    assert state["stations"] == [[0, 30], [5, 10]]
+    assert np.round(found["weights"], 2).tolist() == [-0.25, 0.95]
+    matrix = pencil.get_by_role("group", name="The matrix C")
+    matrix.hover(position={"x": matrix.bounding_box()["width"] - 20, "y": 20})
+    assert "1 and 2 are 5 km apart, so their covariance is 80" in pencil.inner_text()
+    assert pencil.locator(".frame").first.locator("circle.picked").count() == 2
 
 
 def test_a_preview_shows_the_stored_frames_of_a_live_figure(browser, site, tmp_path):

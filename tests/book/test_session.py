@@ -136,7 +136,7 @@ plots.sliders(draw, alt="", k=plots.Slider("k", [1, 2]))"""
     reader.run("a = 10", figure)
     reader.run("a = 0", "pass", "b = a")
     reply = reader.ask(do="frame", cell="c1", index=0, position=[1])
-    assert reply["value"].startswith("data:image/png") and reader.shown[0]["text"] == "20\n"
+    assert reply["value"].startswith("data:image/png") and reader.shown[-1]["text"] == "20\n"
 
 
 def test_answers_are_read_or_refused():

@@ -1,8 +1,8 @@
 """Get Pyodide and the pure-Python wheels into `_build/runtime`, once.
 
 BOOK_PYODIDE says where Pyodide comes from: unset for the carrier below, `release` for
-Pyodide's own distribution, or a folder or address that holds its files. Whatever the
-source, a file is taken only if it has the hash that Pyodide published (hashes.json).
+Pyodide's own distribution, a folder or address that holds its files, or `none`. Whatever
+the source, a file is taken only if it has the hash that Pyodide published (hashes.json).
 """
 
 import hashlib
@@ -100,8 +100,10 @@ def wheel(name: str) -> Path:
 
 def obstacle() -> str | None:
     """Fill the store, or say why that is not possible."""
+    if (source := os.environ.get("BOOK_PYODIDE", "")) == "none":
+        return "BOOK_PYODIDE is none."
     try:
-        pyodide(STORE / "pyodide", os.environ.get("BOOK_PYODIDE", ""))
+        pyodide(STORE / "pyodide", source)
         wheels(STORE / "wheels")
     except Unavailable as error:
         return str(error)

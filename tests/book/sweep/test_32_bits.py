@@ -10,7 +10,7 @@ START = """
 import json
 import numpy as np
 import lsclib as lsc
-rng, cov = np.random.default_rng(0), lsc.Hirvonen(1, 5)
+rng, cov, rough = np.random.default_rng(0), lsc.Hirvonen(1, 5), lsc.Exponential(1, 5)
 t = np.delete(np.arange(600.0), np.s_[50:70])
 grid, scattered = np.indices((25, 25)).reshape(2, -1).T, rng.uniform(0, 25, (300, 2))
 def fit(x, cov, **options):
@@ -26,7 +26,7 @@ SAME = {
     "sparse": "everything(fit(scattered, lsc.Wendland(1, 4), solver='sparse'), grid[:50])",
     "fft": "everything(fit(grid[3:200], cov, solver='fft'), grid[:5] + 0.5)",
     "filter": "everything(fit(t, lsc.ARMA(ar=[1, -0.5]), solver='filter'), [55, 610])",
-    "neighbours": "everything(fit(scattered, lsc.Exponential(1, 5), solver='neighbours'), grid[:9])",
+    "neighbours": "everything(fit(scattered, rough, solver='neighbours'), grid[:9])",
     "power law": "everything(fit(t, lsc.PowerLaw(1, index=-1, start=0)), [55, 610])",
     "matching": "fit(scattered, cov).match_covariance(grid[::9]).std",
     "embedding": "fit(scattered[:20], lsc.Gaussian(1, 3)).simulate(grid, 1, 0, solver='fft')[0]",

@@ -55,4 +55,4 @@ def test_solved_in_jupyterlite_and_downloaded_it_earns_its_marks(
     assert [url for url in requests if host not in url and not url.startswith("data:")] == []
     assert "image/png" in (tmp_path / f"in/student/{name}.ipynb").read_text(encoding="utf-8")
     (result,) = grading.grade(tmp_path / "in", tmp_path / "out", [], 300)
-    assert sum(result.marks.values()) == 16
+    assert (result.marks, result.status, result.attention) == (16, "graded", [])
