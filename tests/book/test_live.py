@@ -9,7 +9,6 @@ from tests.reference import close, grid
 from tools.browser import visit
 from tools.preview import corners
 
-
 SHAPES = {
     "Hirvonen": lsc.Hirvonen,
     "Gaussian": lsc.Gaussian,
