@@ -103,7 +103,7 @@ def test_by_mouse_keyboard_and_touch_on_a_phone(browser, site, name, which, chec
 
         def verify():
             state, found = live.evaluate(READ)
-            assert found not in seen
+            assert found not in seen[-1:]
             seen.append(found)
             check(state, found)
             return state

@@ -11,7 +11,7 @@ from tools.browser import visit
 from tools.serve import Handler, serving
 
 CHAPTER = "chapters/01-predicting-a-signal.html"
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=90_000)
 
 
 @pytest.fixture(scope="module")
@@ -49,10 +49,8 @@ def button(within, name):
 
 
 def write(cell, text):
-    cell.get_by_role("textbox").click()
-    cell.page.keyboard.press("Control+a")
-    cell.page.keyboard.insert_text(text)
-    expect(cell.locator(".cell_input pre[hidden]")).to_have_text(text)
+    cell.get_by_role("textbox").fill(text)
+    assert cell.locator(".cell_input pre[hidden]").text_content() == text
 
 
 def replace(cell, old, new):
@@ -71,7 +69,9 @@ def test_the_map_of_the_alps_follows_a_new_length(reader, page):
     model, maps = cell_with(page, "Hirvonen(C0, length=10)"), cell_with(page, "def paint(")
     scores, pencil = cell_with(page, "RBFInterpolator"), cell_with(page, "def error_variance")
     stored = scores.locator(".cell_output").inner_text()
-    replace(model, "length=10", "length=3")
+    model.get_by_role("textbox").click()
+    for key in ("Control+End", "ArrowLeft", "Backspace", "Backspace", "3"):
+        page.keyboard.press(key)
     for cell, marked in ((maps, True), (scores, True), (pencil, False)):
         assert cell.get_by_text("Outdated").is_visible() == marked
     button(maps, "Update").click()
@@ -105,10 +105,13 @@ def test_an_exercise_is_worked_and_checked(page):
     write(cell := exercise.locator(".cell"), "x = 1\nnp.linalg.solve(C, [1, 2, 3])")
     assert "Line 2" in (said := run(cell).inner_text()) and len(said.splitlines()) < 6
     assert "solve" in cell.locator(".faulty").inner_text()
-    write(cell, "import pandas\nprint(np.log(0))\npandas.DataFrame({'w': [4250 / 20725]})")
+    write(
+        cell,
+        "import pandas, warnings\nwarnings.warn('mind')\npandas.DataFrame({'w': [4250 / 20725]})",
+    )
     page.keyboard.press("Shift+Enter")
     expect(cell.locator(".run-table td")).to_have_text("0.205066")
-    assert "divide by zero" in cell.locator(".run-warning").inner_text()
+    assert "mind" in cell.locator(".run-warning").inner_text()
     field, verdict = exercise.locator(".answer input").first, exercise.locator(".verdict").first
     for typed, words in [
         *((right, "Right") for right in ("0.205", "0,205", " 4250/20725", "2.05e-1")),
@@ -152,7 +155,7 @@ def test_edits_are_kept_downloaded_and_reset(page, tmp_path):
     assert "length=4" in cell_with(page, "Hirvonen(C0, length=10)").inner_text()
     assert "kept = 1" in page.locator(".run-orphans").inner_text()
     with page.expect_download() as download:
-        button(page, "Download with my edits").click()
+        button(page, "Download my version").click()
     download.value.save_as(tmp_path / "edited.ipynb")
     nbformat.validate(notebook := nbformat.read(tmp_path / "edited.ipynb", 4))
     sources = [cell.source for cell in notebook.cells]

@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+import shutil
 
 import pytest
 
-from tools.runtime import fetch
+from tools.runtime import bytecode, fetch
 from tools.serve import serving
 
 HASHES = {"pyodide.js": hashlib.sha256(b"genuine").hexdigest()}
@@ -50,6 +51,7 @@ def test_a_source_that_is_gone_is_named(tmp_path, monkeypatch):
 def test_the_site_serves_pyodides_own_files_and_a_complete_lock(runtime):
     for name, expected in fetch.HASHES.items():
         assert hashlib.sha256((runtime / name).read_bytes()).hexdigest() == expected
+    assert (runtime / bytecode.PACKAGES).exists() or not shutil.which("node")
     packages = json.loads((runtime / "pyodide-lock.json").read_text())["packages"]
     for package in packages.values():
         assert (runtime / package["file_name"]).exists() and {*package["depends"]} <= {*packages}

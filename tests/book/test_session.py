@@ -144,3 +144,11 @@ def test_answers_are_read_or_refused():
     for line in ("Gain = 4", "Gain = [4.] ± 1", "Gain = nan ± 1", "4 ± 1", "Gain = 4 ± -1"):
         with pytest.raises(ValueError, match="Label = number"):
             Field.parse(line)
+
+
+@pytest.mark.parametrize("other", ["a.T", "a.T * 1j", "a[0]", "a.T.astype(int)", "a.T.tolist()"])
+def test_products_are_numpys_whichever_way_they_go(other):
+    start = f"{RANDOM}\na = rng.normal(0, 9, (110, 130))\nb = {other}"
+    same = "np.allclose(a @ b, a.dot(b)) and (a @ b).dtype == a.dot(b).dtype"
+    assert Reader().run(start, same) == "True"
+    assert Reader().run(start, "\na @ a")["lines"] == [["c1", 2]]

@@ -14,6 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from . import products
 from .needs import Needs, needs, statements
 from .outputs import Output, Send, failure, picture
 
@@ -35,6 +36,7 @@ class Session:
     def restore(self, names: Iterable[str], output: Output) -> None:
         self.namespace.clear()
         self.namespace.update(__name__="__main__", display=output.display)
+        self.namespace[products.NAME] = products.product
         for result in (self.results[name] for name in names):
             self.namespace.update(result.bound)
             for name in result.deleted:
@@ -51,7 +53,7 @@ class Session:
         file = f"<cell {name}>"
         linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
         with output.collecting():
-            tree = ast.parse(source, file)
+            tree = products.ThroughBlas().visit(ast.parse(source, file))
             last = tree.body[-1] if tree.body and not source.rstrip().endswith(";") else None
             if isinstance(last, ast.Expr):
                 tree.body.pop()

@@ -6,6 +6,7 @@ browser compiles the modules itself.
 """
 
 import importlib.util
+import io
 import py_compile
 import shutil
 import subprocess
@@ -66,26 +67,33 @@ def compiled(source: bytes, name: str) -> bytes:
     return Path("/tmp/module.pyc").read_bytes()
 
 
+def pack(path: Path, contents: dict[str, bytes]) -> None:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, content in contents.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 9)
+    path.write_bytes(packed.getvalue())
+
+
 def write_archives(target: Path) -> None:
     files = {str(getattr(module, "__file__", "")) for module in list(sys.modules.values())}
     stdlib = next(path for path in sys.path if path.endswith(".zip"))
     site = next(path for path in sys.path if path.endswith("site-packages"))
-    with zipfile.ZipFile(shutil.copy(stdlib, "/tmp/a.zip"), "a", zipfile.ZIP_DEFLATED) as archive:
-        for name in [name for name in archive.namelist() if f"{stdlib}/{name}" in files]:
-            content = compiled(archive.read(name), f"{stdlib}/{name}")
-            archive.writestr(zipfile.ZipInfo(f"{name}c"), content, zipfile.ZIP_DEFLATED)
-    with zipfile.ZipFile("/tmp/b.zip", "w") as archive:
-        contents = {
-            importlib.util.cache_from_source(file): compiled(Path(file).read_bytes(), file)
-            for file in sorted(files)
-            if file.startswith(site) and file.endswith(".py")
-        }
-        fonts = f"{site}/matplotlib/fontlist.json"  # the wheel's own is of another version
-        for file, content in (contents | {fonts: Path(fonts).read_bytes()}).items():
-            member = zipfile.ZipInfo(file.removeprefix(f"{site}/"))
-            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
-    shutil.copyfile("/tmp/a.zip", target / STDLIB)
-    shutil.copyfile("/tmp/b.zip", target / PACKAGES)
+    contents = {}
+    with zipfile.ZipFile(stdlib) as archive:
+        for name in archive.namelist():  # bytecode in place of the source, to keep it small
+            if f"{stdlib}/{name}" in files:
+                contents[f"{name}c"] = compiled(archive.read(name), f"{stdlib}/{name}")
+            else:
+                contents[name] = archive.read(name)
+    pack(target / STDLIB, contents)
+    contents = {
+        importlib.util.cache_from_source(file): compiled(Path(file).read_bytes(), file)
+        for file in sorted(files)
+        if file.startswith(site) and file.endswith(".py")
+    }
+    fonts = f"{site}/matplotlib/fontlist.json"  # the wheel's own is of another version
+    contents[fonts] = Path(fonts).read_bytes()
+    pack(target / PACKAGES, {name.removeprefix(f"{site}/"): it for name, it in contents.items()})
 
 
 if __name__ == "__main__":

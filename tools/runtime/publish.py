@@ -51,7 +51,7 @@ def add_bytecode(folder: Path) -> None:
     kept = STORE / "bytecode" / key
     if not (kept / bytecode.PACKAGES).exists():
         shutil.rmtree(kept.parent, ignore_errors=True)
-        if reason := bytecode.compile_into(kept, folder):
+        if reason := bytecode.compile_into(kept, folder.resolve()):
             print(f"Python will start more slowly in the page, for want of bytecode. {reason}.")
             return
     shutil.copytree(kept, folder, dirs_exist_ok=True)

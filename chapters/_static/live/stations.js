@@ -57,8 +57,8 @@ scenes.stations = (board, s) => {
   board.slider(s, "length", "length", "km", [2, 60]);
   board.slider(s, "noise", "noise", "mGal", [s.noise / 10, 8 * s.noise]);
   board.choice(s, "shape", "covariance function", {
-    Hirvonen: "Hirvonen's", Gaussian: "Gaussian: smoothest", Matern: "Matérn 3/2", Exponential: "exponential: rough" });
-  board.choice(s, "fields", "random fields", { none: "none", prior: "before the readings", posterior: "given the readings" });
+    Hirvonen: "Hirvonen's", Gaussian: "Gaussian", Matern: "Matérn 3/2", Exponential: "exponential" });
+  board.choice(s, "fields", "random fields", { none: "none", prior: "before readings", posterior: "given readings" });
   board.row("thirds");
   const matrix = board.panel({ title: "matrix C", xLabel: "stations, left to right", x: [0, 1], y: [1, 0], square: 1 });
   const shape = board.panel({ title: "covariance ÷ variance", x: [0, reach], y: [0, 1.05], xTicks: ticks([0, reach], s.ticks[0]), yTicks: [0, 0.5, 1], xLabel: "distance (km)", square: 1 });

@@ -2,7 +2,6 @@
 function makeEditor(parent, { value, label, placeholder }, actions) {
   // Tab indents once the reader has clicked or typed. Until then, and after Escape, it moves on.
   let engaged = false, faultyLine;
-  const ifEngaged = (command) => (editor) => (engaged ? command(editor) : CodeMirror.Pass);
   const editor = CodeMirror(parent, {
     value, placeholder, screenReaderLabel: label,
     mode: "python", theme: "book", inputStyle: "contenteditable", indentUnit: 4,
@@ -11,8 +10,8 @@ function makeEditor(parent, { value, label, placeholder }, actions) {
     extraKeys: {
       "Shift-Enter": actions.run, "Ctrl-Enter": actions.run, "Cmd-Enter": actions.run,
       "Ctrl-/": "toggleComment", "Cmd-/": "toggleComment",
-      Tab: ifEngaged((e) => e.execCommand(e.somethingSelected() ? "indentMore" : "insertSoftTab")),
-      "Shift-Tab": ifEngaged((e) => e.execCommand("indentLess")),
+      Tab: (e) => e.execCommand(e.somethingSelected() ? "indentMore" : "insertSoftTab"),
+      "Shift-Tab": "indentLess",
       Backspace(e) {
         const { line, ch } = e.getCursor(), before = e.getLine(line).slice(0, ch);
         if (e.somethingSelected() || !/^( {4})+$/.test(before)) return CodeMirror.Pass;
@@ -29,6 +28,17 @@ function makeEditor(parent, { value, label, placeholder }, actions) {
     if (!["Tab", "Shift"].includes(event.key)) engaged = event.key !== "Escape";
     event.stopPropagation();  // the theme turns the page on an arrow key
   });
+  // Text that comes without keys, as from dictation. CodeMirror would have to guess it from the
+  // changed page, and guesses wrong after the browser's own "select all".
+  field.addEventListener("beforeinput", (event) => {
+    if (event.inputType !== "insertText" || event.isComposing || !event.data) return;
+    const selection = getSelection();
+    if (selection.anchorNode === field && !selection.isCollapsed) editor.execCommand("selectAll");
+    else editor.display.input.pollSelection();
+    event.preventDefault();
+    editor.replaceSelection(event.data, "end", "+input");
+  });
+  editor.on("keydown", (_, event) => (event.codemirrorIgnore = event.key === "Tab" && !engaged));
   editor.on("blur", () => (engaged = false));
   // A wrapped line goes on under its own indentation.
   editor.on("renderLine", (_, line, element) => {

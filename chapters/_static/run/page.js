@@ -8,7 +8,7 @@ class Page {
     this.count = element("span");
     this.updater = element("button", { type: "button", onclick: () => this.updateAll() });
     this.bar = element("div", { className: "run-page", role: "group", ariaLabel: "Your changes" }, this.count, this.updater,
-      element("button", { type: "button", onclick: () => this.download() }, "Download with my edits"),
+      element("button", { type: "button", onclick: () => this.download() }, "Download my version"),
       element("button", { type: "button", onclick: () => this.reset() }, "Reset page"));
     const keys = element("p", { id: "editor-keys", hidden: true },
       "Shift+Enter runs the cell. To leave the editor, press Escape and then Tab.");
@@ -30,9 +30,9 @@ class Page {
   update() {
     this.cells.forEach((cell) => cell.update());
     const edited = this.cells.filter((cell) => cell.edited()).length;
-    this.count.textContent = edited ? `${edited} edited cell${edited > 1 ? "s" : ""}, kept in this browser` : "";
+    this.count.textContent = edited ? `${edited} edited cell${edited > 1 ? "s" : ""}` : "";
     const outdated = this.outdated().length;
-    this.updater.textContent = `Update ${outdated} outdated result${outdated > 1 ? "s" : ""}`;
+    this.updater.textContent = `Update ${outdated} result${outdated > 1 ? "s" : ""}`;
     this.updater.hidden = !outdated;
     this.bar.hidden = !edited && !this.orphans && !this.cells.some((cell) => cell.ran);
   }
