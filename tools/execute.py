@@ -51,6 +51,7 @@ def library_digest() -> str:
         ROOT / "tools/frames.py",
         ROOT / "tools/kernel.py",
         ROOT / "tools/page/figures.py",
+        ROOT / "tools/page/layout.py",
     ]:
         digest.update(file.read_bytes())
     return digest.hexdigest()

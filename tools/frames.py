@@ -10,7 +10,8 @@ from PIL import Image
 
 from lsclib.plots import _Exhibit
 
-from .page.figures import DPI, figure_html, geometry
+from .page.figures import DPI, figure_html
+from .page.layout import geometry
 
 SCRATCH = "# scratch"  # the first line of cells that the build inserts
 

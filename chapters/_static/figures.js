@@ -32,19 +32,22 @@ function keepMapColours(picture, maps) {
   picture.classList.add("has-maps");
 }
 
-// Each panel is a window on the whole picture. The style sheet shows them on narrow screens.
-function stackPanels(picture, cuts) {
-  const edges = [0, ...cuts, 1], widths = edges.slice(1).map((edge, i) => edge - edges[i]);
-  const scale = Math.min(1 / Math.max(...widths), 1.7);
-  if (scale < 1.25) return;
-  const panels = widths.map((width, i) => {
-    const copy = picture.cloneNode(true);
-    copy.style.width = `${100 / width}%`;
-    copy.style.marginLeft = `${(-100 * edges[i]) / width}%`;
-    if (i) copy.firstChild.alt = "";
-    return element("div", { style: `width: ${100 * width * scale}%` }, copy);
-  });
-  picture.after(element("div", { className: "stacked" }, ...panels));
+// Rows of windows on the picture (tools/page/layout.py). The style sheet shows them on a phone.
+function stackPanels(picture, rows) {
+  if (!rows.length) return;
+  const [across, down] = ["width", "height"].map((side) => +picture.firstChild.getAttribute(side));
+  const stack = element("div", { className: "stacked" }, ...rows.map((windows) => {
+    const scale = Math.min(1 / windows.reduce((sum, [l, , r]) => sum + r - l, 0), 1.7);
+    return element("div", {}, ...windows.map(([l, t, r, b]) => {
+      const copy = picture.cloneNode(true);
+      copy.firstChild.alt = "";
+      copy.style.cssText += `width: ${100 / (r - l)}%; translate: ${-100 * l}% ${-100 * t}%`;
+      const style = `width: ${100 * (r - l) * scale}%; aspect-ratio: ${((r - l) * across) / ((b - t) * down)}`;
+      return element("div", { style }, copy);
+    }));
+  }));
+  stack.querySelector("img").alt = picture.firstChild.alt;
+  picture.after(stack);
 }
 
 function enlarge(figure, image) {
@@ -60,7 +63,7 @@ function enlarge(figure, image) {
 function animateFigure(figure, frames) {
   const picture = figure.querySelector(".picture"), inputs = [...figure.querySelectorAll(".sliders input")];
   keepMapColours(picture, JSON.parse(figure.dataset.maps ?? "[]"));
-  stackPanels(picture, JSON.parse(figure.dataset.cuts ?? "[]"));
+  stackPanels(picture, JSON.parse(figure.dataset.rows ?? "[]"));
 
   function show(source) {
     for (const each of figure.querySelectorAll(".picture")) {

@@ -3,11 +3,6 @@
 import html
 import json
 import re
-from itertools import pairwise
-
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 
 from lsclib.plots import _Exhibit
 
@@ -16,49 +11,6 @@ DPI = 150
 
 def caption_html(text: str) -> str:
     return re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', html.escape(text))
-
-
-def in_fractions(figure: Figure, box: Bbox) -> Bbox:
-    return box.transformed(figure.transFigure.inverted())
-
-
-def maps(figure: Figure) -> list[list[float]]:
-    """Left, top, right and bottom of the axes whose colours stand for numbers.
-
-    Dark mode inverts the rest of the picture. Here that would turn the colour scale round.
-    """
-    boxes = [
-        in_fractions(figure, ax.bbox)
-        for parent in figure.axes
-        for ax in (parent, *getattr(parent, "child_axes", ()))
-        if ax.images
-        or any(c.get_array() is not None and getattr(c, "filled", True) for c in ax.collections)
-    ]
-    return [[round(edge, 4) for edge in (b.x0, 1 - b.y1, b.x1, 1 - b.y0)] for b in boxes]
-
-
-def leans(ax: Axes) -> bool:
-    """Whether these axes cannot be read without a neighbour: a colour bar, or a shared scale."""
-    shared = len(ax.get_shared_y_axes().get_siblings(ax)) > 1
-    unlabelled = len(ax.get_yticks()) > 0 and not ax.get_yticklabels()
-    return hasattr(ax, "_colorbar") or (shared and unlabelled)
-
-
-def cuts(figure: Figure) -> list[float]:
-    """Where panels that stand side by side can be parted, to be stacked on a phone."""
-    parts = [*figure.axes, *figure.legends, *figure.texts]
-    boxes = [(in_fractions(figure, box), part) for part in parts if (box := part.get_tightbbox())]
-    boxes.sort(key=lambda pair: pair[0].x0)
-    found, reach = [], 0.0
-    for (before, _), (box, part) in pairwise(boxes):
-        reach = max(reach, before.x1)
-        if reach <= box.x0 and isinstance(part, Axes) and not leans(part):
-            found.append(round((reach + box.x0) / 2, 4))
-    return found
-
-
-def geometry(figure: Figure) -> dict[str, list]:
-    return {"maps": maps(figure), "cuts": cuts(figure)}
 
 
 def figure_html(exhibit: _Exhibit, source: str, **data: object) -> str:

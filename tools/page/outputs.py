@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 
 from lsclib.plots import _Exhibit
 
-from .figures import DPI, figure_html, geometry
+from .figures import DPI, figure_html
+from .layout import geometry
 
 Send = Callable[[dict[str, Any]], object]
 CELL = re.compile(r"<cell (.+)>")  # the file name under which a cell is compiled

@@ -1,14 +1,15 @@
 // Place stations, and compare their error map with that of a greedy design.
 scenes.design = (board, s) => {
   board.hint("Drag the stations. Click the map to add one, and double-click one to remove it.");
-  const readout = board.readout(), most = Math.sqrt(s.variance);
+  const most = Math.sqrt(s.variance);
   board.scale("predicted error (mGal)", [0, most / 2, most]);
   board.row();
   const step = s.side / s.cells;
   const nodes = range(s.cells ** 2, (i) => [i % s.cells, Math.floor(i / s.cells)].map((k) => (k + 0.5) * step));
   const covariance = (p, q) => hirvonen(s.variance, s.length)(0, Math.hypot(p[0] - q[0], p[1] - q[1]));
   const axes = { x: [0, s.side], y: [0, s.side], xTicks: [0, s.side / 2, s.side], yTicks: [0, s.side / 2, s.side], xLabel: "km", square: 1 };
-  const maps = ["your stations", "the greedy design, in its order"].map((title) => board.panel({ ...axes, title }));
+  const maps = [board.panel({ ...axes, title: "your stations" })], readout = board.readout(board.current);
+  maps.push(board.panel({ ...axes, title: "the greedy design, in its order" }));
   const clearance = (p) => Math.min(...s.stations.map((q) => Math.hypot(p[0] - q[0], p[1] - q[1])), ...p, ...p.map((v) => s.side - v));
   const roomiest = () => nodes.reduce((a, b) => (clearance(b) > clearance(a) ? b : a));
   board.controls();

@@ -5,10 +5,10 @@ scenes.fit = (board, s) => {
   const places = { x: [s.x[0], s.x.at(-1)], xTicks: ticks([s.x[0], s.x.at(-1)], 20), xLabel: "place" };
   board.legend([["warm dot", "data"], ["blue", "prediction"], ["blue block", "± 2 standard errors"], ["green block", "z within ± 2"]]);
   board.row();
-  const main = board.panel({ ...places, title: "the data and your prediction", y: [-8, 8], yTicks: [-5, 0, 5], wide: true });
+  const main = board.panel({ ...places, title: "the data and your prediction", y: [-8, 8], yTicks: [-5, 0, 5], height: 230 });
   board.row("halves");
-  const curve = board.panel({ title: "your function", x: [0, s.reach], y: [0, s.top], xTicks: ticks([0, s.reach], 5), yTicks: ticks([0, s.top], 5), xLabel: "distance" });
-  const errors = board.panel({ ...places, xTicks: ticks(places.x, 40), title: "residuals z", y: [-6, 6], yTicks: [-4, -2, 0, 2, 4] });
+  const curve = board.panel({ title: "your function", x: [0, s.reach], y: [0, s.top], xTicks: ticks([0, s.reach], 5), yTicks: ticks([0, s.top], 5), xLabel: "distance", height: 170 });
+  const errors = board.panel({ ...places, xTicks: ticks(places.x, 40), title: "residuals z", height: 170, y: [-6, 6], yTicks: [-4, -2, 0, 2, 4] });
   curve.handle("Length and half the variance", () => [s.length, s.variance / 2], (x, y) => {
     s.length = Math.max(x, 0.2);
     s.variance = clamp(2 * y, [0.2, s.top]);

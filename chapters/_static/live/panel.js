@@ -1,12 +1,12 @@
 // One pair of axes. Marks are collected as SVG text; handles are buttons that lie over them.
 class Panel {
-  constructor(board, parent, { title, x, y, xLabel = "", yLabel = "", xTicks = [], yTicks = [], wide, square, snap }) {
+  constructor(board, parent, { title, x, y, xLabel = "", yLabel = "", xTicks = [], yTicks = [], height, square, snap }) {
     Object.assign(this, { board, x, y, xLabel, yLabel, xTicks, yTicks, snap, marks: [] });
     this.title = element("div", { className: "title" }, title);
     this.picture = element("div", { ariaHidden: "true" });
     this.frame = element("div", { className: "frame" }, this.picture);
     parent.append(element("div", { className: "panel" }, this.title, this.frame));
-    this.aspect = (width) => (square ? (width - 50) / square + 42 : wide ? 230 : Math.min(170, 0.75 * width));
+    this.aspect = (width) => (square ? (width - 50) / square + 42 : height ?? Math.min(170, 0.75 * width));
   }
 
   begin() {

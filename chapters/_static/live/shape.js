@@ -1,14 +1,14 @@
 // A function drawn by hand, and whether it is a covariance function.
 scenes.shape = (board, s) => {
   board.hint("Drag the dots up and down to reshape the curve.");
-  const readout = board.readout();
   board.row();
   const [K, M, nu] = [s.knots.length, s.white.length, linspace(0, 0.5, 201)];
   const curve = board.panel({ title: "your function", x: [0, K], y: [-1.1, 1.1], xTicks: range(K + 1), yTicks: [-1, 0, 1], xLabel: "distance", square: 1.7 });
+  const readout = board.readout(board.current);
   const power = board.panel({ title: "its spectral density", x: [0, 0.5], xTicks: [0, 0.25, 0.5], xLabel: "frequency", square: 1.7 });
   board.legend([["warm block strong", "negative variance, which no wave can have"]]);
   board.row();
-  const field = board.panel({ title: "a field that has this covariance", x: [0, M - 1], y: [-4, 4], xTicks: ticks([0, M - 1], 20), yTicks: [-3, 0, 3], xLabel: "place", wide: true });
+  const field = board.panel({ title: "a field that has this covariance", x: [0, M - 1], y: [-4, 4], xTicks: ticks([0, M - 1], 20), yTicks: [-3, 0, 3], xLabel: "place", height: 230 });
   for (const k of range(K).slice(1)) curve.handle("Covariance", () => [k, s.knots[k]], (_, y) => (s.knots[k] = clamp(y, [-1, 1])));
   board.controls();
   return () => {

@@ -51,7 +51,7 @@ scenes.stations = (board, s) => {
   const legend = board.legend([["warm dot", "station"], ["green", "target"], ["blue", "prediction"],
     ["blue block", "± 2 standard errors"], ...(s.truth ? [["dashed", "truth"]] : []), ["pink", "random fields"]]);
   board.row();
-  const main = board.panel({ ...axes, y: s.y, yTicks: ticks(s.y, s.ticks[1]), wide: true, snap: 1, title: "gravity (mGal)" });
+  const main = board.panel({ ...axes, y: s.y, yTicks: ticks(s.y, s.ticks[1]), height: 230, snap: 1, title: "gravity (mGal)" });
   const readout = board.readout();
   board.controls();
   board.slider(s, "length", "length", "km", [2, 60]);

@@ -5,7 +5,7 @@ scenes.survey = (board, s) => {
   board.hint("Drag a station along the line. Click to add one, and double-click to remove one.");
   board.legend([["warm dot", "station"], ["blue", "prediction"], ["blue block", "± 2 standard errors"], ["dashed", "truth"]]);
   board.row();
-  const main = board.panel({ title: "anomaly − mean (mGal)", x, y: [-260, 260], xTicks: ticks(x, 50), yTicks: [-200, 0, 200], xLabel: "distance east (km)", wide: true });
+  const main = board.panel({ title: "anomaly − mean (mGal)", x, y: [-260, 260], xTicks: ticks(x, 50), yTicks: [-200, 0, 200], xLabel: "distance east (km)", height: 230 });
   const readout = board.readout();
   board.controls();
   const clearance = (p) => Math.min(...s.stations.map(([q]) => Math.abs(p - q)), 2 * p, 2 * (x[1] - p));
