@@ -40,7 +40,10 @@ def run_in_page(page: Page, *sources: str) -> tuple[list[dict[str, Any]], dict[s
     """Run the last of these cells in the page's Python: what it showed, and how it ended."""
     script = """async (sources) => {
       const shown = [], cells = sources.map((source, i) => [`extra-${i}`, source]);
-      const reply = await python.ask({ do: "run", cells }, (message) => shown.push(message));
-      return [shown.filter(({ kind }) => !["status", "step"].includes(kind)), reply];
+      const reply = await python.ask({ do: "run", cells }, (message) => {
+        if (message.kind === "step") shown.length = 0;  // it may begin again, with a new package
+        else if (message.kind !== "status") shown.push(message);
+      });
+      return [shown, reply];
     }"""
     return page.evaluate(script, list(sources))

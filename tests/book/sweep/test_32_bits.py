@@ -1,6 +1,7 @@
 """lsclib where an index has 32 bits, and NumPy no BLAS."""
 
-import numpy as np
+import json
+
 import pytest
 
 from tests.reference import close
@@ -54,8 +55,8 @@ def test_gives_the_numbers_of_64_bits(page):
     exec(START, names := {})
     for name, expression in SAME.items():
         shown, reply = run_in_page(page, START, f"print(json.dumps(({expression}).tolist()))")
-        assert "error" not in reply and len(shown) == 1, (name, reply, shown)
-        close(np.array(eval(shown[0]["text"])), eval(expression, names), 1e-7)
+        assert "error" not in reply, (name, reply)
+        close(json.loads("".join(message["text"] for message in shown)), eval(expression, names), 1e-7)
 
 
 def test_refuses_sizes_that_would_wrap_round(page):
