@@ -11,15 +11,18 @@ from typing import Any
 import nbformat
 
 from .fetch import wheel
+from .publish import PURE
 
 EXTENSION = "share/jupyter/labextensions/@jupyterlite/pyodide-kernel-extension/"
 SETTINGS = {
     "appName": "Least-Squares Collocation",
+    # All cells are drawn, so that the browser's own search finds them.
+    "settingsOverrides": {"@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"}},
     "litePluginSettings": {
         "@jupyterlite/pyodide-kernel-extension:kernel": {
-            "pyodideUrl": "../runtime/pyodide.js",
+            "pyodideUrl": "./../runtime/pyodide.js",  # "./" stands for JupyterLite's own folder
             "disablePyPIFallback": True,
-            "loadPyodideOptions": {"packages": ["lsclib", "astropy-iers-data", "comm", "tqdm"]},
+            "loadPyodideOptions": {"packages": ["lsclib", *PURE]},
         }
     },
 }

@@ -9,7 +9,8 @@ from typing import Any
 from . import bytecode
 from .fetch import HASHES, OFFICIAL, ROOT, STORE, digest, wheel
 
-PURE = ("astropy-iers-data", "comm", "tqdm")
+# Pure-Python packages that Pyodide's files lack, with what they depend on.
+PURE = {"astropy-iers-data": [], "comm": [], "tqdm": [], "xarray": ["packaging", "pandas"]}
 EDITOR = [
     "lib/codemirror.js",
     "mode/python/python.js",
@@ -60,7 +61,7 @@ def add_bytecode(folder: Path) -> None:
 def write_runtime(folder: Path, library: Path) -> None:
     """`library` is lsclib's wheel."""
     folder.mkdir()
-    added: list[tuple[Path, str, list[str]]] = [(wheel(name), name, []) for name in PURE]
+    added = [(wheel(name), name, depends) for name, depends in PURE.items()]
     added.append((library, "lsclib", ["matplotlib", "numpy", "scipy"]))
     for path in [*(STORE / "pyodide" / name for name in HASHES), *(one[0] for one in added)]:
         shutil.copy2(path, folder)

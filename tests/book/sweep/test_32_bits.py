@@ -56,7 +56,9 @@ def test_gives_the_numbers_of_64_bits(page):
     for name, expression in SAME.items():
         shown, reply = run_in_page(page, START, f"print(json.dumps(({expression}).tolist()))")
         assert "error" not in reply, (name, reply)
-        close(json.loads("".join(message["text"] for message in shown)), eval(expression, names), 1e-7)
+        close(
+            json.loads("".join(message["text"] for message in shown)), eval(expression, names), 1e-7
+        )
 
 
 def test_refuses_sizes_that_would_wrap_round(page):

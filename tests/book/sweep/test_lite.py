@@ -24,7 +24,7 @@ def test_solved_in_jupyterlite_and_downloaded_it_earns_its_marks(
 ):
     model, requests = solved(name), []
     with browser.new_context(viewport={"width": 1200, "height": 900}) as context:
-        context.set_default_timeout(240_000)
+        context.set_default_timeout(150_000)
         context.on("request", lambda request: requests.append(request.url))
         visit(listing := context.new_page(), f"{host}chapters/assignments.html")
         with context.expect_page() as opened:
@@ -46,7 +46,8 @@ def test_solved_in_jupyterlite_and_downloaded_it_earns_its_marks(
         count = sum(cell.cell_type == "code" for cell in model.cells)
         done, failed = page.get_by_text(f"[{count}]:"), page.get_by_text("Traceback")
         done.or_(failed).first.wait_for(state="attached")
-        assert page.locator("[data-mime-type*=stderr]").all_inner_texts() == []
+        complaints = page.locator("[data-mime-type*=stderr]").all_inner_texts()
+        assert [text for text in complaints if "building the font cache" not in text] == []
         choose("File", "Save Notebook")
         page.wait_for_timeout(1000)
         with page.expect_download() as download:
