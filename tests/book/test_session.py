@@ -47,6 +47,7 @@ class Reader:
         ([RANDOM, "x = rng.random()", "y = 1", "rng.random()"], {0, 1}),
         ([RANDOM, "def f(): return rng.random()", "f()", "rng.random()"], {0, 1, 2}),
         (["import numpy as np", "np.set_printoptions(2)", "np.sum(1)", "1"], {0, 1}),
+        (["a = 1", "b = 2", "eval('a')"], {0, 1}),
         (["a = (", "b = 1", "a"], {0}),
     ],
 )
@@ -108,6 +109,7 @@ def test_earlier_cells_run_once_and_show_nothing():
         (["import lsclib\nlsclib.Hirvonen(1, -2)"], "length must be", [["c0", 2]]),
         (["%pip install x"], "plain Python", [["c0", 1]]),
         (["import absent"], "no module named 'absent'", [["c0", 1]]),
+        (["input()"], "cannot ask for input", [["c0", 1]]),
         (["raise SystemExit(3)"], "SystemExit: 3", [["c0", 1]]),
     ],
 )
@@ -152,3 +154,19 @@ def test_products_are_numpys_whichever_way_they_go(other):
     same = "np.allclose(a @ b, a.dot(b)) and (a @ b).dtype == a.dot(b).dtype"
     assert Reader().run(start, same) == "True"
     assert Reader().run(start, "\na @ a")["lines"] == [["c1", 2]]
+
+
+def test_settings_reach_the_cells_below_and_no_others():
+    reader, start = Reader(), "import numpy as np, matplotlib.pyplot as plt"
+    setter = "np.set_printoptions(1)\nplt.rc('font', size=3)\nnp.random.seed(0)"
+    report = "print(np.ones(1) / 3, plt.rcParams['font.size'] == 3, np.random.rand())"
+    for _ in range(2):  # the second number of the seed 0 is 0.715
+        assert reader.run(start, setter, "np.random.rand()", report).startswith("[0.3] True 0.715")
+    plain = {reader.run(start, "", "", report) for _ in range(2)}
+    assert len(plain) == 2 and all(text.startswith("[0.33333333] False") for text in plain)
+
+
+def test_a_line_under_a_figure_leaves_it_in_place():
+    reader, start = Reader(), "import matplotlib.pyplot as plt\nfrom lsclib import plots"
+    reader.run(start, "plots.show(plt.figure(), alt='')\nprint(1)")
+    assert reader.kinds() == ["figure", "text"]

@@ -10,6 +10,7 @@ CHANGE_THEIR_ARGUMENT = {"at", "copyto", "fill_diagonal", "next", "place", "put"
 # Calls that leave their mark outside the names: in a file, or in a library's settings.
 LASTING = {"rc", "save", "savetxt", "savez", "seed", "set_printoptions", "set_option", "to_csv"}
 LASTING |= {"to_netcdf", "use", "use_style", "write", "write_bytes", "write_text", "writerows"}
+OWN_STREAM = {"default_rng", "Generator", "RandomState", "SeedSequence"}
 
 
 @dataclass
@@ -98,6 +99,8 @@ def use(node: ast.AST) -> Use:
             return Use(binds={short or name.split(".")[0]})
         case ast.Attribute(attr="rcParams"):
             return use(node.value).then(Use(lasting=True))
+        case ast.Attribute(value=ast.Attribute(attr="random")) if node.attr not in OWN_STREAM:
+            return use(node.value).then(Use(lasting=True))  # np.random.rand, of a shared generator
         case ast.Attribute() | ast.Subscript() if not isinstance(node.ctx, ast.Load):
             return in_turn(*ast.iter_child_nodes(node)).then(Use(changes=owner(node)))
         case ast.Assign():

@@ -85,6 +85,8 @@ def needs(sources: Sequence[str]) -> list[Needs]:
         mine = Needs(set(lasting))
         for statement, direct in statements(source):
             total = with_calls(statement, direct, known)
+            if total.reads & {"eval", "exec", "globals"}:  # these can read any name
+                total.reads |= known.keys()
             changed = total.changes | total.calls_on
             for name in (total.reads | total.changes) & known.keys():
                 mine.cells |= known[name].cells

@@ -90,6 +90,10 @@ class Output(io.TextIOBase):
             if (message := self.message(value)) and self.send:
                 self.send(message)
 
+    def display_if_figure(self, value: Any) -> None:
+        if isinstance(value, _Exhibit):
+            self.display(value)
+
     def message(self, value: Any) -> dict[str, Any] | None:
         if isinstance(value, Figure):
             figure = value

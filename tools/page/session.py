@@ -17,6 +17,7 @@ from typing import Any
 from . import products
 from .needs import Needs, needs, statements
 from .outputs import Output, Send, failure, picture
+from .settings import Settings
 
 
 @dataclass
@@ -24,6 +25,11 @@ class Result:
     basis: list[str]  # the sources of the cell and of those that it needs
     bound: dict[str, Any]
     deleted: set[str]
+    settings: Settings
+
+
+def no_input(*_: Any) -> str:
+    raise RuntimeError("A cell cannot ask for input. Write the value into the code.")
 
 
 class Session:
@@ -31,16 +37,21 @@ class Session:
         self.send = send
         self.namespace: dict[str, Any] = {}
         self.results: dict[str, Result] = {}
-        self.shown: dict[str, Output] = {}
+        self.shown: dict[str, tuple[Output, Settings]] = {}
+        self.defaults = Settings.now()
 
-    def restore(self, names: Iterable[str], output: Output) -> None:
+    def restore(self, names: Iterable[str], output: Output) -> Settings:
+        settings = self.defaults
         self.namespace.clear()
-        self.namespace.update(__name__="__main__", display=output.display)
+        self.namespace.update(__name__="__main__", display=output.display, input=no_input)
+        self.namespace["__figure__"] = output.display_if_figure
         self.namespace[products.NAME] = products.product
         for result in (self.results[name] for name in names):
             self.namespace.update(result.bound)
             for name in result.deleted:
                 self.namespace.pop(name, None)
+            settings = result.settings
+        return settings
 
     def protect(self, names: set[str]) -> None:
         """Put copies in the place of earlier cells' objects that are about to be changed."""
@@ -57,6 +68,10 @@ class Session:
             last = tree.body[-1] if tree.body and not source.rstrip().endswith(";") else None
             if isinstance(last, ast.Expr):
                 tree.body.pop()
+            for line in tree.body:  # a line added under a figure should not make it vanish
+                if isinstance(line, ast.Expr) and isinstance(line.value, ast.Call):
+                    shown = ast.Call(ast.Name("__figure__", ast.Load()), [line.value], [])
+                    line.value = ast.fix_missing_locations(ast.copy_location(shown, line))
             exec(compile(tree, file, "exec"), self.namespace)
             if isinstance(last, ast.Expr):
                 value = eval(compile(ast.Expression(last.value), file, "eval"), self.namespace)
@@ -65,7 +80,7 @@ class Session:
     def compute(self, cells: Sequence[list[str]], index: int, its: Needs, output: Output) -> None:
         name, source = cells[index]
         self.results.pop(name, None)
-        self.restore((cells[earlier][0] for earlier in sorted(its.cells)), output)
+        untouched = self.restore((cells[one][0] for one in sorted(its.cells)), output).apply()
         before = dict(self.namespace)
         self.protect(its.changes)
         self.execute(name, source, output)
@@ -76,7 +91,9 @@ class Session:
             if key in certain | its.changes or key not in before or before[key] is not value
         }
         deleted = before.keys() - self.namespace.keys()
-        self.results[name] = Result(basis(cells, index, its), bound, deleted)
+        self.results[name] = Result(
+            basis(cells, index, its), bound, deleted, Settings.now(untouched)
+        )
 
     def run(self, cells: Sequence[list[str]]) -> None:
         """Run the last of these pairs of name and source. The others stand above it."""
@@ -91,12 +108,16 @@ class Session:
             self.send({"kind": "step", "done": done, "of": len(stale)})
             self.compute(cells, index, found[index], Output())
         self.send({"kind": "step", "done": len(stale), "of": len(stale)})
-        self.shown[cells[last][0]] = output = Output(self.send)
-        self.compute(cells, last, found[last], output)
+        try:
+            self.compute(cells, last, found[last], output := Output(self.send))
+        finally:
+            self.shown[cells[last][0]] = output, Settings.now()
 
     def frame(self, cell: str, index: int, position: list[int]) -> str:
+        output, settings = self.shown[cell]
+        settings.apply()
         with Output(self.send).collecting():
-            return picture(self.shown[cell].exhibits[index], position)
+            return picture(output.exhibits[index], position)
 
     def needs(self, chains: Sequence[Sequence[list[str]]]) -> dict[str, list[str]]:
         """For each cell of these sequences, the names of those that it needs."""

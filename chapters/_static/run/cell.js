@@ -17,7 +17,7 @@ class Cell {
     const value = edits.of(this) ?? this.original;
     code.textContent = value;
     const label = kind === "exercise" ? "Your code for this exercise" : `Python code, cell ${page.cells.length + 1}`;
-    const placeholder = kind === "exercise" ? "Your code. The chapter's names are known here." : "";
+    const placeholder = kind === "exercise" ? "Your code. Names hold what the chapter last gave them." : "";
     this.editor = makeEditor(code.parentElement, { value, label, placeholder }, {
       run: () => void this.run(),
       changed: () => {
@@ -142,6 +142,10 @@ class Cell {
       if (reply.error) showOutput(this, this.result, { kind: "error", ...reply.error });
       const own = this.page.cells.some((cell) => cell.kind !== "exercise" && cell.edited());
       const note = own && this.kind !== "exercise" ? " The numbers in the text remain the book's." : "";
+      if (this.stored.querySelector(".live")) {
+        this.result.prepend(element("p", { className: "run-note" }, "This is the figure that the Python draws. ",
+          element("button", { type: "button", onclick: () => this.reset() }, "Back to the one that you drag")));
+      }
       this.say(reply.error ? "Failed." : `Done in ${((performance.now() - started) / 1000).toFixed(1)} s.${note}`);
       await this.page.refreshNeeds();
       if (this.ran) this.ran.needs = this.needs;
