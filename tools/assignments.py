@@ -16,8 +16,9 @@ DOWNLOAD = re.compile(r'<a class="reference download [^>]*/([\w-]+\.ipynb)">.*?<
 KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
 WARNING = (
     "**Your work lives in this browser alone until you download it.** Clearing the browser's data, "
-    "or closing a private window, deletes it. Whenever you stop, choose *File → Save Notebook* and "
-    "then *File → Download*. The downloaded file is what you hand in.\n\n"
+    "or closing a private window, deletes it. Whenever you stop, choose *File → Save Notebook*. "
+    "Then right-click its name in the list on the left, and choose *Download*. That file is "
+    "what you hand in.\n\n"
     "Shift+Enter runs a cell. The first one takes a while, because Python has to start."
 )
 
@@ -45,7 +46,7 @@ def publish(site: Path, address: Address, lite: bool) -> None:
 
 def link(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     if page == "chapters/assignments" and app.config.book_runs:
-        opener = r'<a href="../lite/notebooks/index.html?path=\1" target="_blank">Open here</a>'
+        opener = r'<a href="../lite/lab/index.html?path=\1" target="_blank">Open here</a>'
         context["body"] = DOWNLOAD.sub(
             rf'\g<0><span class="open-here"><br>{opener}</span>', context["body"]
         )

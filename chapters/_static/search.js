@@ -21,7 +21,7 @@ function rank(stems) {
       const count = occurrences(hit.body, term), rarity = Math.log(1 + all.length / (holders[i].size + 0.5));
       return sum + rarity * (count / (count + damping) + (hit.head.search(term) >= 0 ? 1 : 0));
     }, 0);
-    if (!/\/\d\d-|glossary/.test(hit.address)) hit.score *= 0.6;  // the teaching comes first
+    if (!/\/\d\d-|glossary/.test(hit.address) || /#(further-reading|exercises)/.test(hit.address)) hit.score *= 0.6;  // the teaching comes first
     hit.place = [...terms].reverse().map((term) => hit.body.search(term)).find((at) => at >= 0) ?? 0;
   }
   return hits.sort((a, b) => b.score - a.score);

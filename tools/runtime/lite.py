@@ -37,7 +37,7 @@ def write_lite(folder: Path, notebooks: dict[str, Any]) -> None:
         for file, notebook in notebooks.items():
             nbformat.write(notebook, work / "files" / file)
         build = {
-            "apps": ["notebooks", "tree", "edit"],
+            "apps": ["lab"],
             "federated_extensions": [str(next(work.glob(f"kernel/*/data/{EXTENSION}")))],
             "ignore_sys_prefix": True,
             "no_sourcemaps": True,

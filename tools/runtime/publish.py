@@ -66,6 +66,10 @@ def write_runtime(folder: Path, library: Path) -> None:
     for path in [*(STORE / "pyodide" / name for name in HASHES), *(one[0] for one in added)]:
         shutil.copy2(path, folder)
     packages = OFFICIAL["packages"] | {one[1]: entry(*one) for one in added}
+    packages = {
+        name: package | {"depends": [one.replace("_", "-") for one in package["depends"]]}
+        for name, package in packages.items()
+    }
     lock = {"info": OFFICIAL["info"], "packages": packages}
     (folder / "pyodide-lock.json").write_text(json.dumps(lock), encoding="utf-8")
     with zipfile.ZipFile(folder / "page.zip", "w") as page:

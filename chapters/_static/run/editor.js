@@ -1,8 +1,17 @@
+// An editor must measure itself when it is first shown, and when its width changes. Doing that
+// for all at once takes one layout of the page, not several for each.
+const editors = new Map(), editorWatcher = new ResizeObserver(() => requestAnimationFrame(refreshEditors));
+
+function refreshEditors() {
+  const stale = [...editors].filter(([, known]) => known.width !== (known.width = known.parent.clientWidth) && known.width);
+  stale[0]?.[0].operation(() => stale.forEach(([editor]) => editor.refresh()));
+}
+
 // CodeMirror, set up for one cell. `actions` has run() and changed().
 function makeEditor(parent, { value, label, placeholder }, actions) {
   // Tab indents once the reader has clicked or typed. Until then, and after Escape, it moves on.
   let engaged = false, faultyLine;
-  const editor = CodeMirror(parent, {
+  const editor = CodeMirror(() => {}, {
     value, placeholder, screenReaderLabel: label,
     mode: "python", theme: "book", inputStyle: "contenteditable", indentUnit: 4,
     lineNumbers: true, lineWrapping: true, matchBrackets: true, viewportMargin: Infinity,
@@ -50,11 +59,9 @@ function makeEditor(parent, { value, label, placeholder }, actions) {
     markLine();
     actions.changed();
   });
-  // It cannot measure itself while it is folded away.
-  let width;
-  new ResizeObserver(() => {
-    if (width !== (width = parent.clientWidth) && width) requestAnimationFrame(() => editor.refresh());
-  }).observe(parent);
+  parent.append(box);
+  editors.set(editor, { parent });
+  editorWatcher.observe(parent);
 
   function markLine(number) {
     if (faultyLine) editor.removeLineClass(faultyLine, "wrap", "faulty");

@@ -15,6 +15,7 @@ class Page {
     document.querySelector("article.bd-article").append(keys, this.bar);
     this.showOrphans();
     this.update();
+    refreshEditors();
   }
 
   // Edits of cells that a new edition of the book has changed are shown, not dropped.

@@ -51,7 +51,8 @@ def test_solved_in_jupyterlite_and_downloaded_it_earns_its_marks(
         choose("File", "Save Notebook")
         page.wait_for_timeout(1000)
         with page.expect_download() as download:
-            choose("File", "Download")
+            page.locator(".jp-DirListing-item", has_text=name).click(button="right")
+            page.locator(".lm-Menu-itemLabel").get_by_text("Download", exact=True).click()
         download.value.save_as(tmp_path / "in/student" / download.value.suggested_filename)
     assert [url for url in requests if host not in url and not url.startswith("data:")] == []
     assert "image/png" in (tmp_path / f"in/student/{name}.ipynb").read_text(encoding="utf-8")
