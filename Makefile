@@ -29,7 +29,7 @@ test: .venv/test.installed .venv/course.installed ## lint, type-check and test e
 	$(PYTEST) --dist loadfile tests lsclib --ignore tests/book/sweep
 
 sweep: book .venv/test.installed .venv/course.installed ## run all chapters and assignments in the browser
-	$(PYTEST) tests/book/sweep
+	$(PYTEST) --dist worksteal tests/book/sweep
 
 quick: .venv/test.installed ## check the library alone, in about a minute
 	$(BIN)/ruff check lsclib tests

@@ -8,7 +8,7 @@ const pattern = (source) => new RegExp(`(?<=^|${BETWEEN})(?:${source})`, "gu");
 const occurrences = (text, expression) => text.match(expression)?.length ?? 0;
 
 // Okapi BM25, with more for a word in a title and for the query as a phrase.
-function rank(stems) {
+function rank(stems, query) {
   const all = window.sections.map(([address, page, title, text]) => (
     { address, page, title, text, head: fold(title), body: fold(text) }));
   const usualLength = all.reduce((sum, { body }) => sum + body.length, 0) / all.length;
@@ -22,6 +22,7 @@ function rank(stems) {
       return sum + rarity * (count / (count + damping) + (hit.head.search(term) >= 0 ? 1 : 0));
     }, 0);
     if (!/\/\d\d-|glossary/.test(hit.address) || /#(further-reading|exercises)/.test(hit.address)) hit.score *= 0.6;  // the teaching comes first
+    if (query.includes("_") && hit.head.endsWith(`.${fold(query.trim())}`)) hit.score *= 4;  // a name in the library
     hit.place = [...terms].reverse().map((term) => hit.body.search(term)).find((at) => at >= 0) ?? 0;
   }
   return hits.sort((a, b) => b.score - a.score);
@@ -44,7 +45,7 @@ document.addEventListener("DOMContentLoaded", () => {
   const field = document.querySelector("article form.bd-search input");
   field.value = query;
   if (!stems.length) return field.focus();
-  const hits = rank(stems);
+  const hits = rank(stems, query);
   document.getElementById("search-summary").textContent =
     hits.length ? `Found in ${hits.length} section${hits.length > 1 ? "s" : ""}.` : "No section has all of these words.";
   document.getElementById("search-results").append(...hits.map((hit) => element("li", {},

@@ -115,7 +115,7 @@ def written_answer(cells: list[Cell], assignment: Template) -> tuple[str, bool]:
         for cell in cells
         if cell.kind != "code"
         and not (cell.id or "").startswith("text-")
-        and not cell.source.startswith("**To run this notebook**")
+        and not cell.source.startswith(("**To run this notebook**", "**Your work lives in this"))
         and not any(resembles(cell.source, text) for text in assignment.prose)
     ]
     text = own_words(notes + [cell for cell in below if cell.kind == "code"])

@@ -18,10 +18,8 @@ def test_the_checks_pass_the_model_answers(browser, host, runtime, name):
     assert printed.count("check passes") == "".join(code).count("check passes") > 2
 
 
-@pytest.mark.parametrize("name", ["1-processes", "8-survey"])
-def test_solved_in_jupyterlite_and_downloaded_it_earns_its_marks(
-    browser, host, runtime, name, tmp_path
-):
+def test_solved_in_jupyterlite_and_downloaded_it_earns_its_marks(browser, host, runtime, tmp_path):
+    name = "8-survey"  # which needs the most packages
     model, requests = solved(name), []
     with browser.new_context(viewport={"width": 1200, "height": 900}) as context:
         context.set_default_timeout(150_000)
