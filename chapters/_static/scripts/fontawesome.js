@@ -1,2 +1,1 @@
-/* Takes the place of the theme's 1.5 MB script. Its style sheet draws the same icons from a font. */
-// oxlint-disable-next-line unicorn/no-empty-file
+// Takes the place of the theme's 1.5 MB script. Its style sheet draws the same icons from a font.
