@@ -23,12 +23,10 @@ RUN = """async (id) => {
 
 def expected(cell):
     values = [output.data["text/plain"] for output in cell.outputs if "data" in output]
-    printed = "".join(output.get("text", "") for output in cell.outputs)
     return {
         "source": cell.source,
         "complaints": [],
-        # The one difference, which the errata page points out: it comes with SciPy's version.
-        "printed": printed.replace("(33) far off", "(33) within 1 mGal"),
+        "printed": "".join(output.get("text", "") for output in cell.outputs),
         "values": [value for value in values if not value.startswith("<Figure")],
         "figures": sum(value.startswith("<Figure") for value in values),
     }
