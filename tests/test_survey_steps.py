@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 
 import lsclib as lsc
 from lsclib import survey
-from lsclib.survey import _cleaning
+from lsclib.survey import _cleaning, _places
 
 FITTED = lsc.collocate([0], [0], lsc.Exponential(100, 3), noise_variance=1)
 STEPS = {
@@ -19,6 +19,7 @@ STEPS = {
     "level": lambda table: survey.level(table, FITTED).to_numpy(),
     "tiles": lambda table: survey.tiles(table, 2),
     "matched_tiles": lambda table: survey.matched_tiles(table, 0.3),
+    "local_factor": lambda table: survey.local_factor(table, np.arange(len(table)), [[1, 1]], 3),
     "nearby_mean": lambda table: survey.nearby_mean(table, np.arange(len(table)), [[1, 1]], 3),
 }
 
@@ -78,6 +79,8 @@ def test_bad_settings_are_refused_with_their_cause():
         (lambda: survey.level(table, lsc.Exponential(1, 1)), "must be a Fit"),
         (lambda: survey.nearby_mean(table, table.value[::-1], table, 3), "another index"),
         (lambda: survey.nearby_mean(table, [1, 2], table, 3), "one value for each"),
+        (lambda: survey.local_factor(table, table.value[::-1], table, 3), "another index"),
+        (lambda: survey.local_factor(table, table.value * np.nan, table, 3), "^z"),
     ]:
         with pytest.raises(ValueError, match=cause):
             call()
@@ -95,8 +98,18 @@ def test_distances_and_means_agree_with_brute_force(seed):
     for count in (1, 5, 1000):
         means = table.value.to_numpy()[apart.argsort()[:, :count]].mean(1).reshape(mask.shape)
         np.testing.assert_allclose(survey.nearby_mean(table, table.value, nodes, count), means)
-    out = survey.matched_tiles(table, 0.9) % 10 == 0
-    assert 0.9 <= cdist(table[out][["x", "y"]], table[~out][["x", "y"]]).min(1).mean() < 1.8
+        squares = table.value.to_numpy()[apart.argsort()[:, :count]] ** 2
+        factor = np.sqrt(np.c_[squares, np.ones(len(squares))].mean(1)).reshape(mask.shape)
+        np.testing.assert_allclose(survey.local_factor(table, table.value, nodes, count), factor)
+
+
+@pytest.mark.parametrize(("seed", "n", "gap"), [(0, 150, 0.9), (1, 600, 0.4), (2, 2500, 0.3)])
+def test_matched_tiles_lie_a_gap_from_the_rest(seed, n, gap):
+    table = scattered(seed, n) - 4
+    xy, tile = table[["x", "y"]].to_numpy(), survey.matched_tiles(table, gap)
+    nearest = np.where(tile == tile[:, None], np.inf, cdist(xy, xy)).min(1)
+    assert nearest.mean() == pytest.approx(gap, 0.1)  # half a step in size
+    np.testing.assert_allclose(_places.to_other_tiles(xy, tile), nearest[:: 1 + (n > 2000)])
 
 
 def test_a_site_keeps_lines_apart_and_counts_copies_once():

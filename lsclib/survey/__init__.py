@@ -8,7 +8,7 @@ distance from a node of the map to its nearest row, and sets all other lengths.
 
 from ._cleaning import blunders, find_lines
 from ._model import level, likeliest
-from ._places import cover, matched_tiles, merge, nearby_mean, tiles
+from ._places import cover, local_factor, matched_tiles, merge, nearby_mean, tiles
 
 __all__ = [
     "blunders",
@@ -16,6 +16,7 @@ __all__ = [
     "find_lines",
     "level",
     "likeliest",
+    "local_factor",
     "matched_tiles",
     "merge",
     "nearby_mean",

@@ -126,6 +126,37 @@ def nearby_mean(sites: Any, values: ArrayLike, targets: ArrayLike, count: int) -
     return around(xy, values, targets, count).mean(axis=-1)
 
 
+def local_factor(sites: Any, z: ArrayLike, targets: ArrayLike, count: int) -> Array:
+    r"""The number by which to multiply each target's predicted error.
+
+    Its square is :math:`(1 + z_1^2 + \dots + z_K^2) / (1 + K)`, over the K nearest sites. The 1
+    speaks for the model, and keeps a few lucky residuals from driving the error to zero.
+
+    Parameters
+    ----------
+    sites : DataFrame
+    z : array, shape (n,)
+        Each site's withheld residual over its predicted standard deviation.
+    targets : DataFrame, or array of shape (..., 2)
+    count : int
+        K, or all sites if there are fewer.
+
+    Returns
+    -------
+    array, shape (...)
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> sites = pd.DataFrame({"x": [0, 1, 2, 3], "y": 0})
+    >>> lsc.survey.local_factor(sites, [1, -3, 0.5, 0], [[1.5, 0]], 4)
+    array([1.5])
+    """
+    n, _ = len(places(sites)), check.vector("z", z)
+    mean, K = nearby_mean(sites, np.square(z), targets, count), min(count, n)
+    return np.sqrt((1 + K * mean) / (1 + K))
+
+
 def tiles(sites: Any, size: float) -> Array:
     """Number the squares of side `size` that hold sites, and give each site's number.
 
@@ -142,26 +173,46 @@ def tiles(sites: Any, size: float) -> Array:
     return np.random.default_rng(0).permutation(square.max() + 1)[square]
 
 
-def matched_tiles(sites: Any, gap: float) -> Array:
-    """Find the smallest :func:`tiles` that make a test as hard as the map.
+def to_other_tiles(xy: Array, tile: Array) -> Array:
+    """The distance to the nearest site of another tile, for at most 2,000 of the sites.
 
-    They start at the size `gap` and grow by a fifth, until the sites of every tenth tile lie at
-    least `gap` from the others, on average.
+    Two different numbers differ in some bit, so one pair of searches for each bit finds it.
+    """
+    some = slice(None, None, len(xy) // 2000 + 1)
+    distance = np.full(len(xy[some]), np.inf)
+    for bit in range(int(tile.max()).bit_length()):
+        odd = (tile >> bit) % 2 == 1
+        for side in (odd, ~odd):
+            found = tree(xy[~side]).query(xy[some][side[some]])[0]
+            distance[side[some]] = np.minimum(distance[side[some]], found)
+    return distance
+
+
+def matched_tiles(sites: Any, gap: float) -> Array:
+    """Find the :func:`tiles` whose sites lie about one `gap` from all other tiles' sites.
+
+    Withholding each in turn then tests predictions at the same mean distance as the map's. The
+    tiles start at half a gap and grow by a fifth. Of the last two sizes, the nearer match wins.
 
     Examples
     --------
+    On a line, a piece must be about four gaps long.
+
     >>> import pandas as pd
-    >>> tile = lsc.survey.matched_tiles(pd.DataFrame({"x": range(1000), "y": 0}), 3)
-    >>> withheld = tile % 10 == 0
-    >>> print(round(withheld.mean(), 1))
-    0.1
+    >>> tile = lsc.survey.matched_tiles(pd.DataFrame({"x": range(1000), "y": 0}), 10)
+    >>> print(np.bincount(tile).max())
+    38
     """
-    xy = places(sites)
-    for size in check.number("gap", gap) * 1.2 ** np.arange(30):
+    xy, gap = places(sites), check.number("gap", gap)
+    best, short = np.zeros(0, int), np.inf
+    for size in gap / 2 * 1.2 ** np.arange(34):
         tile = tiles(xy, size)
-        out, kept = xy[tile % 10 == 0].to_numpy(), xy[tile % 10 > 0].to_numpy()
-        if len(kept) and tree(kept).query(out)[0].mean() >= gap:
-            return tile
+        if not tile.any():
+            break
+        excess = to_other_tiles(xy.to_numpy(), tile).mean() - gap
+        if excess >= 0:
+            return tile if excess < short else best
+        best, short = tile, -excess
     raise ValueError(
         f"No tiles keep withheld sites a gap of {gap:g} from the rest, so the map reaches too far "
         "beyond the sites to be tested. Lower its reach."

@@ -61,8 +61,7 @@ def test_on_real_hills_its_test_measures_its_map_and_blocks_do_not(clustered):
         found = RECIPE.make_map(stations(np.random.default_rng(seed), clustered, 900), 0.3, 2)
         grid = found.grid.sel(x=slice(1, 28), y=slice(1, 28))
         error = (grid["value"].values - hills(*np.meshgrid(grid.x, grid.y)))[grid["std"] > 0]
-        sites = found.sites
-        fit = RECIPE.solve(sites, found.cov, found.gap, [[0, 0]])[0]
+        sites, fit = found.sites, found.fit
         blocks.append(rms(fit.leave_one_out(groups=survey.tiles(sites, 3)).residual) / rms(error))
         tested.append(rms(found.tested.miss) / rms(error))
         ratios.append(rms(error / grid["std"].values[grid["std"] > 0]))
