@@ -197,3 +197,18 @@ def test_blunders_among_mostly_equal_values_bring_a_warning():
         survey.blunders(table, 0.25)
     assert any("Most values are equal" in str(warning.message) for warning in heard)
     assert all(issubclass(warning.category, UserWarning) for warning in heard)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("count", [2, 5, 30])
+@pytest.mark.parametrize("slip", [lambda h: 10 * h, lambda h: 0 * h - 9999], ids=["point", "code"])
+@pytest.mark.parametrize("reduction", [0, 0.3086])
+def test_distant_wrong_heights_do_not_vouch_for_each_other(seed, count, slip, reduction):
+    """In a least-squares slope they would, above all if the values were reduced with them."""
+    rng = np.random.default_rng(seed)
+    table = scattered(seed, 400)
+    height = 1000 + 300 * np.sin(table.x) + rng.uniform(0, 500, 400)
+    wrong = table.index.isin(rng.choice(table.index, count, replace=False))
+    typed = height.where(~wrong, slip(height))
+    value = table.value + 0.112 * height + reduction * (typed - height)
+    assert (survey.blunders(table.assign(height=typed, value=value), 0.25) == wrong).all()

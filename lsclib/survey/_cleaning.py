@@ -61,6 +61,19 @@ def find_lines(table: Any, gap: float) -> Array:
     return line
 
 
+def median_slope(points: Array, height: Array, value: Array) -> float:
+    """The change of value with height, from the half of the neighbours that differ most in it.
+
+    Least squares would not do: a few wild heights would draw the slope through themselves.
+    """
+    others = tree(points).query(points, range(1, min(5, len(points)) + 1))[1]
+    rise, change = height[others] - height[:, None], value[others] - value[:, None]
+    if not rise.any():
+        return 0.0
+    steep = np.abs(rise) >= np.median(np.abs(rise[rise != 0]))
+    return float(np.median(change[steep] / rise[steep]))
+
+
 def screen(rows: Any, gap: float, out: Any = 0) -> tuple[Array, Array]:
     """Each row's residual and its standard deviation, if the rows `out` do not count.
 
@@ -68,15 +81,18 @@ def screen(rows: Any, gap: float, out: Any = 0) -> tuple[Array, Array]:
     keeps the lines apart. The values that are out are hidden too, in case one is a code like 1e30.
     """
     points = np.column_stack([rows[XY], 1e4 * gap * np.unique(rows.line, return_inverse=True)[1]])
-    sigma, hidden = rows.get("sigma", 1), rows.value.to_numpy() * out
+    value, sound = rows.value.to_numpy(), np.zeros(len(rows)) == out
+    if "height" in rows:
+        height = rows.height.to_numpy()
+        value = value - height * median_slope(points[sound], height[sound], value[sound])
+    sigma, hidden = rows.get("sigma", 1), value * out
     noise = 0.1 * (sigma / np.median(sigma)) ** 2
     fit = collocate(
         points,
-        rows.value - hidden,
+        value - hidden,
         Exponential(1000, 1000 * gap),
         noise_variance=noise + IGNORED * out,
         trend="constant",
-        covariates=rows.filter(["height"]),
         solver="neighbours",
     )
     residual, std = fit.leave_one_out()
@@ -121,7 +137,8 @@ def blunders(table: Any, gap: float, limit: float = 6) -> Array:
     Each row is predicted from the others of its line, and its residual is divided by the median
     size of those nearby. In each round, a row above `limit` that is the worst of its eight nearest
     becomes a suspect. It then no longer counts for the others, but is still tested, and may be
-    cleared. The rounds end when a list of suspects comes up again.
+    cleared. The rounds end when a list of suspects comes up again. The effect of ``height`` is
+    taken from the median slope between neighbours, so that wrong heights are found too.
 
     Copies of a row are tested once, and stay or go together, even if one is rounded. The test is
     for single slips: a run of wrong readings may vouch for each other. A few sound rows in a
