@@ -29,8 +29,10 @@ def find_lines(table: Any, gap: float) -> Array:
     """Number each row's flight line or track, from 0.
 
     A column ``line`` may hold any labels. Without one, the rows are taken to lie on lines if nine
-    in ten are within 1.5 gaps of the row before, and a jump of 2.5 gaps begins a new line. A turn
-    without a jump does not, so name the lines if you can. Scattered rows are all line 0.
+    in ten are within 1.5 gaps of the row before. A jump of 2.5 gaps begins a new line, and most
+    rows must be on lines longer than four gaps. A turn without a jump begins none, so name the
+    lines if you can. Scattered rows are all line 0. If your rows follow roads but share one level,
+    pass a column ``line`` of zeros.
 
     Warns
     -----
@@ -47,11 +49,18 @@ def find_lines(table: Any, gap: float) -> Array:
     xy, gap = places(table), check.number("gap", gap)
     steps = np.hypot(xy.x.diff(), xy.y.diff())
     ordered = steps.quantile(0.9) < 1.5 * gap
-    line = table.get("line", (steps > 2.5 * gap).cumsum() * ordered).factorize()[0]
+    runs = (steps > 2.5 * gap).cumsum()
+    groups = xy.groupby(runs.to_numpy())
+    extent = np.hypot(*(groups.transform("max") - groups.transform("min")).to_numpy().T)
+    long = np.median(extent) > 4 * gap  # unlike clusters that are listed one by one
+    line = table.get("line", runs * (ordered and long)).factorize()[0]
     if line.min() < 0:
         raise ValueError(f"The column 'line' is empty in row {xy.index[line.argmin()]}. Fill it.")
     if "line" not in table and line.any():
-        check.warn(f"The order of the rows shows {line.max() + 1} lines. Name them, to be sure.")
+        check.warn(
+            f"The order of the rows shows {line.max() + 1} lines, and each will get an offset. "
+            "Name them, to be sure. If they have no offsets, add a column 'line' of zeros."
+        )
     elif "line" not in table:
         if ordered or crowded(xy.to_numpy(), gap):
             check.warn("The rows crowd together. If they lie on lines, name those.")

@@ -206,3 +206,17 @@ def test_a_dense_town_amid_scattered_stations_keeps_its_detail_and_its_errors(gr
         ratios.append(rms((value - truth(*town)) / std))
         losses.append(rms(value - truth(*town)) / rms(alone - truth(*town)))
     assert 0.7 < rms(ratios) < 1.5 and np.mean(losses) < 1.5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_villages_listed_one_by_one_are_no_lines(seed):
+    """Levelling them would remove the field itself."""
+    rng = np.random.default_rng(seed)
+    x, y = rng.normal(rng.uniform(3, 26, (40, 2)).repeat(15, axis=0), 0.25).T
+    table = pd.DataFrame({"x": x, "y": y, "value": hills(x, y) + rng.normal(size=len(x))})
+    listed, shuffled = (
+        RECIPE.make_map(rows, 0.5, 4) for rows in (table, table.sample(frac=1, random_state=0))
+    )
+    assert listed.sites.line.nunique() == 1
+    for name in ("value", "std"):
+        np.testing.assert_allclose(listed.grid[name], shuffled.grid[name], 0.01)
