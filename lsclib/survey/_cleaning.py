@@ -31,8 +31,7 @@ def find_lines(table: Any, gap: float) -> Array:
     A column ``line`` may hold any labels. Without one, the rows are taken to lie on lines if nine
     in ten are within 1.5 gaps of the row before. A jump of 2.5 gaps begins a new line, and most
     rows must be on lines longer than four gaps. A turn without a jump begins none, so name the
-    lines if you can. Scattered rows are all line 0. If your rows follow roads but share one level,
-    pass a column ``line`` of zeros.
+    lines if you can. Scattered rows are all line 0.
 
     Warns
     -----
@@ -57,10 +56,7 @@ def find_lines(table: Any, gap: float) -> Array:
     if line.min() < 0:
         raise ValueError(f"The column 'line' is empty in row {xy.index[line.argmin()]}. Fill it.")
     if "line" not in table and line.any():
-        check.warn(
-            f"The order of the rows shows {line.max() + 1} lines, and each will get an offset. "
-            "Name them, to be sure. If they have no offsets, add a column 'line' of zeros."
-        )
+        check.warn(f"The order of the rows shows {line.max() + 1} lines. Name them, to be sure.")
     elif "line" not in table:
         if ordered or crowded(xy.to_numpy(), gap):
             check.warn("The rows crowd together. If they lie on lines, name those.")
