@@ -1,4 +1,4 @@
-"""What chapter 16 states without computing it on the page."""
+"""What chapter 16 states, or leaves to the library, without computing it on the page."""
 
 from functools import cache
 
